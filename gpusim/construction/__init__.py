@@ -1,0 +1,1 @@
+"""Constructors: ways to rank a polar code's subchannels."""

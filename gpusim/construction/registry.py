@@ -1,0 +1,20 @@
+"""The constructors that gpusim knows by name."""
+
+from collections.abc import Callable
+
+from gpusim import checks
+from gpusim.construction.approximate_phi import AGA2, AGA3, AGA4, CHUNG
+from gpusim.construction.bec import Bec
+from gpusim.construction.exact_phi import EXACT
+from gpusim.construction.gaussian import GaussianApproximation
+from gpusim.construction.phi import Phi
+from gpusim.construction.reliability import Constructor
+
+PHIS: dict[str, Phi] = {"aga4": AGA4, "ega": EXACT, "chung": CHUNG, "aga2": AGA2, "aga3": AGA3}
+OTHERS: dict[str, Callable[..., Constructor]] = {"bec": Bec}
+
+
+def constructor_named(name: str, **options: object) -> Constructor:
+    if checks.one_of("constructor", name, [*PHIS, *OTHERS]) in PHIS:
+        return GaussianApproximation(PHIS[name], **options)
+    return OTHERS[name](**options)

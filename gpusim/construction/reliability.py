@@ -1,0 +1,86 @@
+"""What a constructor gives: an estimate for every subchannel, and from it an order."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy import special
+
+from gpusim.arrays import BoolArray, FloatArray, IntArray
+from gpusim.channels import Channel
+
+LN_10 = math.log(10)
+_ROUNDING = 16 * np.finfo(float).eps
+
+
+def walk_tree(
+    root: float,
+    length: int,
+    check_node: Callable[[FloatArray], FloatArray],
+    variable_node: Callable[[FloatArray], FloatArray],
+) -> FloatArray:
+    """The code tree's leaves in index order, given how a node's value becomes its children's."""
+    level: FloatArray = np.array([root], dtype=float)
+    while level.size < length:
+        level = np.column_stack([check_node(level), variable_node(level)]).ravel()
+    return level
+
+
+def polarization_weight(length: int) -> FloatArray:
+    """Sum of 2^(j/4) over the set bits j of each index (He et al., "Beta-expansion", 2017).
+
+    It never contradicts the partial order of subchannels that holds for every channel.
+    """
+    return walk_tree(0, length, lambda weight: weight * 2**0.25, lambda weight: weight * 2**0.25 + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Reliability:
+    """Estimates for the N subchannels, each array of shape (N,) in index order.
+
+    Args:
+        score: larger is more reliable. It must resolve both ends of the range, which `log10_pe` cannot:
+            every useless channel's error probability rounds to 1/2.
+        log10_pe: log10 of the error probability, given that all earlier bits are right.
+        log_llr_mean: ln of the mean LLR, from the Gaussian approximations.
+        log10_pe_lower: a lower bound, from constructors whose `log10_pe` is an upper bound.
+    """
+
+    score: FloatArray
+    log10_pe: FloatArray
+    log_llr_mean: FloatArray | None = None
+    log10_pe_lower: FloatArray | None = None
+
+    @functools.cached_property
+    def order(self) -> IntArray:
+        """Indices, most reliable first. Scores equal to within rounding go by polarization weight."""
+        order = np.argsort(-self.score)
+        ranked = self.score[order]
+        tied = ranked[:-1] - ranked[1:] <= _ROUNDING * np.abs(ranked[1:])
+        places = np.flatnonzero(np.append(tied, False) | np.append(False, tied))
+        if places.size:
+            run = np.cumsum(np.append(True, ~tied)[places])
+            members = order[places]
+            weight = polarization_weight(order.size)[members]
+            order[places] = members[np.lexsort((-members, -weight, run))]
+        return order
+
+    def best(self, count: int) -> BoolArray:
+        """A mask of the `count` most reliable positions."""
+        mask = np.zeros(self.score.size, bool)
+        mask[self.order[:count]] = True
+        return mask
+
+
+def log10_sum(log10_terms: FloatArray) -> float:
+    """log10 of a sum of probabilities; over the unfrozen positions, that is the SC bound."""
+    return float(special.logsumexp(log10_terms * LN_10) / LN_10)
+
+
+class Constructor(Protocol):
+    """Ranks the subchannels of a polar code for a channel."""
+
+    def reliability(self, channel: Channel, length: int) -> Reliability: ...
