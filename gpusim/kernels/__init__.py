@@ -1,0 +1,1 @@
+"""The C++ kernels, the tables that they read, and their compilation."""

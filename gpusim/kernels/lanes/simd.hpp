@@ -1,0 +1,124 @@
+// Lanes as a SIMD register, through the vector extensions of GCC and Clang.
+// An instruction set adds LANES and the few operations that those extensions lack.
+#pragma once
+
+#define KERNEL extern "C" __attribute__((visibility("default"))) void
+#define INLINE inline __attribute__((always_inline))
+#define INLINE_LAMBDA __attribute__((always_inline))
+#define STAGE __attribute__((noinline))
+#define TEAM_SHARED
+#define ROLLED_ON_GPU
+#if defined(__clang__)
+#define UNROLL _Pragma("unroll")
+#define NO_UNROLL _Pragma("nounroll")
+#else
+#define UNROLL _Pragma("GCC unroll 32")
+#define NO_UNROLL _Pragma("GCC unroll 1")
+#endif
+
+#if defined(__AVX512F__) && defined(__AVX512DQ__)
+#define VECTOR_BYTES 64
+#elif defined(__AVX2__) && defined(__FMA__)
+#define VECTOR_BYTES 32
+#else
+#define VECTOR_BYTES 16
+#endif
+
+constexpr int LANES = VECTOR_BYTES / 4;
+constexpr int ROW_PITCH = 1;
+constexpr int INTERLEAVE = 4;  // independent chains that it takes to hide the latency of one
+
+typedef float Real __attribute__((vector_size(VECTOR_BYTES)));
+typedef unsigned Word __attribute__((vector_size(VECTOR_BYTES)));
+typedef int Int __attribute__((vector_size(VECTOR_BYTES)));
+typedef unsigned long long Pairs __attribute__((vector_size(VECTOR_BYTES)));
+using Mask = Int;
+
+#if VECTOR_BYTES == 64
+#include "lanes/avx512.hpp"
+#elif VECTOR_BYTES == 32
+#include "lanes/avx2.hpp"
+#else
+#include "lanes/portable.hpp"
+#endif
+
+INLINE int own_slot() { return 0; }
+INLINE int team_rank() { return 0; }
+INLINE int team_size() { return 1; }
+INLINE int team_index() { return 0; }
+INLINE int team_count() { return 1; }
+INLINE void team_sync() {}
+INLINE bool team_any(bool vote) { return vote; }
+INLINE void lane_sync() {}
+INLINE int ones_in(unsigned bits) { return __builtin_popcount(bits); }
+INLINE unsigned take_ticket(unsigned* counter) { return (*counter)++; }
+
+INLINE Real real(float x) { return x - Real{}; }
+INLINE Word word(unsigned x) { return x + Word{}; }
+INLINE Int integer(int x) { return x + Int{}; }
+INLINE Real as_real(Word x) { return (Real)x; }
+INLINE Word as_word(Real x) { return (Word)x; }
+INLINE Word as_word(Int x) { return (Word)x; }
+INLINE Int as_int(Word x) { return (Int)x; }
+INLINE Real to_real(Int x) { return __builtin_convertvector(x, Real); }
+
+INLINE Word minimum(Word a, Word b) { return a < b ? a : b; }
+INLINE Word maximum(Word a, Word b) { return a < b ? b : a; }
+
+template <class Value>
+INLINE Value choose(Mask mask, Value yes, Value no) {
+    return mask < 0 ? yes : no;
+}
+INLINE Word all_ones_if(Mask mask) { return (Word)mask; }
+
+INLINE Word lane_index() {
+    Word index = {};
+    UNROLL for (int lane = 0; lane < LANES; lane++) index[lane] = lane;
+    return index;
+}
+
+INLINE Real shuffle(Real value, Word source) { return as_real(shuffle(as_word(value), source)); }
+
+INLINE unsigned from_lane(Word value, int lane) { return value[lane]; }
+
+INLINE int append_pairs(unsigned* out, unsigned evens, unsigned odds, unsigned base) {
+#if VECTOR_BYTES == 64 && defined(__BMI2__)
+    const unsigned wanted = _pdep_u32(evens, 0x55555555u) | _pdep_u32(odds, 0xaaaaaaaau);
+    UNROLL for (int start = 0; start < 32; start += 16) {
+        const __mmask16 half = wanted >> start;
+        const __m512i packed = _mm512_maskz_compress_epi32(half, (__m512i)(lane_index() + (base + start)));
+        _mm512_mask_storeu_epi32(out, (1u << ones_in(half)) - 1, packed);
+        out += ones_in(half);
+    }
+#else
+    unsigned packed[2 * LANES], count = 0;
+    UNROLL for (int i = 0; i < 2 * LANES; i++) {
+        packed[count] = base + i;
+        count += (i % 2 ? odds : evens) >> (i / 2) & 1u;
+    }
+    __builtin_memcpy(out, packed, 4 * count);
+#endif
+    return ones_in(evens) + ones_in(odds);
+}
+
+template <class Action>
+INLINE void for_each_lane(Action action) {
+    for (int lane = 0; lane < LANES; lane++) action(lane);
+}
+INLINE float& in_lane(Real& value, int lane) { return reinterpret_cast<float*>(&value)[lane]; }
+INLINE unsigned& in_lane(Word& value, int lane) { return reinterpret_cast<unsigned*>(&value)[lane]; }
+
+// The even and the odd lanes of a Word, each in the low half of 64 bits. The high halves hold junk.
+struct Wide {
+    Pairs even, odd;
+};
+INLINE Wide operator^(Wide a, Wide b) { return {a.even ^ b.even, a.odd ^ b.odd}; }
+INLINE Wide widen(Word x) { return {(Pairs)x, (Pairs)x >> 32}; }
+INLINE Word narrow(Wide x) { return (lane_index() & 1u) == 0u ? (Word)x.even : (Word)(x.odd << 32); }
+INLINE Wide wide(unsigned x) { return {(Pairs)word(x), (Pairs)word(x)}; }
+INLINE void multiply(Wide x, unsigned factor, Wide& high, Wide& low) {
+    low = {multiply_low_halves(x.even, (Pairs)word(factor)), multiply_low_halves(x.odd, (Pairs)word(factor))};
+    high = {low.even >> 32, low.odd >> 32};
+}
+
+extern "C" __attribute__((visibility("default"))) int lane_count() { return LANES; }

@@ -1,0 +1,36 @@
+// A polar code as the kernels read it, an array of words made by kernels/tables.py:
+//   length, stages, CRC width, 32 CRC positions,
+//   payload mask [row], CRC masks over u [row][CRC bit], CRC masks over x [row][CRC bit].
+// CRC bits are padded to a multiple of 8 in the masks.
+//
+// Kernels know lengths from 64 up. A shorter code is the head of one of length 64 whose other positions are
+// frozen, and received as certain zeros; that changes no LLR in its own subtree.
+#pragma once
+
+#include "lanes/lanes.hpp"
+
+constexpr float CERTAIN = 0x1p80f;  // above any sum of 32 clipped LLRs
+constexpr float LLR_LIMIT = 0x1p64f;
+constexpr int CRC_BLOCK = 8;
+
+struct PolarCode {
+    const u32* table;
+
+    INLINE int true_length() const { return table[0]; }
+    INLINE int stages() const { return table[1]; }
+    INLINE int length() const { return 1 << stages(); }
+    INLINE int rows() const { return length() / 32; }
+    INLINE int crc_width() const { return table[2]; }
+    INLINE int crc_pitch() const { return (crc_width() + CRC_BLOCK - 1) / CRC_BLOCK * CRC_BLOCK; }
+    INLINE int crc_position(int bit) const { return table[3 + bit]; }
+    INLINE const u32* payload_mask() const { return table + 35; }
+    INLINE const u32* crc_masks_of_input() const { return payload_mask() + rows(); }
+    INLINE const u32* crc_masks_of_codeword() const { return crc_masks_of_input() + rows() * crc_pitch(); }
+};
+
+INLINE void pad_short_code(PolarCode code, Rows<Real> llr) {
+    if (code.true_length() == code.length()) return;
+    for (int i = code.true_length() + team_rank(); i < code.length(); i += team_size())
+        llr[i] = real(CERTAIN);
+    team_sync();
+}

@@ -1,0 +1,91 @@
+// CRC-aided list decoding of FRAMES frames, by a schedule made in kernels/list_schedule.py.
+// The first warp of a team holds the metrics and decodes the leaves.
+#pragma once
+
+#include "polar/crc.hpp"
+#include "polar/list_leaves.hpp"
+#include "polar/list_tree.hpp"
+
+enum class Op : u32 {
+    STOP,
+    LEFT,
+    RIGHT,
+    COMBINE,
+    LEADING_FROZEN,
+    FROZEN,
+    REPETITION,
+    RATE_ONE,
+    PARITY_CHECK,
+    TRY_HARD
+};
+
+struct Step {
+    u32 op_stage_side, skip;
+};
+
+INLINE void decode_leaf(Op op, Leaf leaf, LeafScratch& scratch) {
+    if (op == Op::LEADING_FROZEN) {  // one path, so no metric to tell apart
+        FOR_EACH_CHUNK leaf.fill(chunk, word(0), path_index(chunk));
+    } else if (op == Op::FROZEN) {
+        decode_frozen(leaf, scratch.fork);
+    } else if (op == Op::REPETITION) {
+        decode_repetition(leaf, scratch);
+    } else if constexpr (!EXACT) {
+        op == Op::RATE_ONE ? decode_word<false>(leaf, scratch) : decode_word<true>(leaf, scratch);
+    }
+}
+
+STAGE void walk_tree(const ListTree tree, const u32* schedule, LeafScratch& scratch) {
+    if (team_rank() == 0) {
+        FOR_EACH_CHUNK {
+            scratch.fork.metric[chunk] =
+                as_real(all_ones_if((path_index(chunk) & (LIST_SIZE - 1u)) != 0u) & DEAD);
+        }
+    }
+    for (const Step* step = reinterpret_cast<const Step*>(schedule);; step++) {
+        const Op op = static_cast<Op>(step->op_stage_side & 0xff);
+        const int stage = step->op_stage_side >> 8 & 0xff, side = step->op_stage_side >> 16;
+        if (op == Op::LEFT) {
+            descend<false>(tree, stage);
+        } else if (op == Op::RIGHT) {
+            descend<true>(tree, stage);
+        } else if (op == Op::COMBINE) {
+            combine(tree, stage, side);
+            if (stage >= (EXACT ? 4 : 6) && team_rank() == 0) rebase_metrics(scratch.fork);
+        } else if (op == Op::STOP) {
+            return;
+        } else {
+            const Leaf leaf{1 << stage, tree.llr(stage), tree.bits(stage, side), tree.parents(stage, side)};
+            if (op == Op::TRY_HARD) {
+                if (team_any(team_rank() == 0 && try_hard_decisions(leaf, stage, scratch.fork)))
+                    step += step->skip;
+                continue;
+            }
+            if (team_rank() == 0) decode_leaf(op, leaf, scratch);
+        }
+        team_sync();
+    }
+}
+
+// Writes each frame's best path that passes the CRC, else its best path, to column channel_lane of
+// `codewords`, [N / 32][LANES].
+INLINE void keep_best_path(PolarCode code, const ListTree& tree, Fork& fork, u32* codewords) {
+    const Rows<Word> lists = tree.bits(tree.stages, 0);
+    Word best_key = word(~0u), best_path = word(0);
+    FOR_EACH_CHUNK {
+        const Word metric = as_word(fork.metric[chunk]);
+        const Word unfit =
+            all_ones_if(fails_crc(code, lists + chunk * code.rows())) | all_ones_if(metric == DEAD);
+        const Word key = metric | (unfit & SIGN_BIT);
+        best_path = choose(key < best_key, path_index(chunk), best_path);
+        best_key = minimum(best_key, key);
+    }
+    Word winner = least_in_frame(choose(best_key == least_in_frame(best_key), best_path, word(~0u)));
+    Word column = tree.channel_lane;
+    for_each_lane([&](int lane) {
+        if (in_lane(winner, lane) % LANES != static_cast<u32>(lane)) return;
+        const Rows<Word> path = lists + in_lane(winner, lane) / LANES * code.rows();
+        for (int row = 0; row < code.rows(); row++)
+            codewords[row * LANES + in_lane(column, lane)] = in_lane(path[row], lane);
+    });
+}
