@@ -1,0 +1,1 @@
+"""The back ends: cupy, native and numpy, behind one protocol."""

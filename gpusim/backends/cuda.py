@@ -1,0 +1,137 @@
+"""The cupy back end: the kernels on CUDA warps, through cupy.RawModule."""
+
+import contextlib
+import importlib
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpusim.backends import memory
+from gpusim.backends.compiled import decode_on, kernel_workers
+from gpusim.backends.device import Buffer, Grid
+from gpusim.backends.polar_chain import Tables, least_bytes
+from gpusim.backends.protocol import Decoded, Link, UnavailableError, Worker
+from gpusim.checks import InputError
+from gpusim.codes.decoder import Decoder
+from gpusim.codes.polar import PolarCode
+from gpusim.kernels.source import Program
+
+WARP = 32
+WARPS_PER_MULTIPROCESSOR = 16  # what __launch_bounds__ in lanes/cuda.hpp leaves registers for
+STREAMS = 2  # one runs while the host reads the other's report and queues its next batch
+MEMORY_SHARE = 0.8
+NVRTC_OPTIONS = ("--std=c++17", "--fmad=false")
+
+
+def import_cupy() -> Any:
+    try:
+        return importlib.import_module("cupy")
+    except ImportError as error:
+        if error.name == "cupy":
+            raise UnavailableError("CuPy is not installed: install gpusim's extra cuda12 or cuda13") from None
+        raise UnavailableError(f"CuPy does not load: {' '.join(str(error).split())[:300]}") from None
+
+
+def visible_gpus(listed: Sequence[int] | None) -> list[int]:
+    cupy = import_cupy()
+    try:
+        count = cupy.cuda.runtime.getDeviceCount()
+    except RuntimeError as error:
+        raise UnavailableError(f"CUDA finds no device ({error})") from None
+    if not count:
+        raise UnavailableError("CUDA finds no device")
+    for index in listed or ():
+        if index >= count:
+            raise InputError(f"gpus names GPU {index}, and those visible are 0 to {count - 1}.")
+    return list(listed or range(count))
+
+
+class Gpu:
+    """One stream of one GPU."""
+
+    lanes = WARP
+
+    def __init__(self, index: int, stream: Any = None) -> None:
+        self._cupy = cupy = import_cupy()
+        self._device = cupy.cuda.Device(index)
+        self._modules: dict[Program, Any] = {}
+        with self._device:
+            self._stream = stream or cupy.cuda.Stream(non_blocking=True)
+        self.resident_warps: int = self._device.attributes["MultiProcessorCount"] * WARPS_PER_MULTIPROCESSOR
+
+    @contextlib.contextmanager
+    def current(self) -> Iterator[None]:
+        with self._cupy.cuda.Device(self._device.id), self._stream:
+            yield
+
+    def budget(self) -> int:
+        with self.current():
+            self.release()
+            return int(MEMORY_SHARE * self._cupy.cuda.runtime.memGetInfo()[0])
+
+    def load(self, programs: Sequence[Program]) -> None:
+        for program in set(programs) - set(self._modules):
+            module = self._cupy.RawModule(code=program.text, options=(*NVRTC_OPTIONS, *program.defines))
+            module.compile()
+            self._modules[program] = module
+
+    def empty(self, count: int, dtype: type) -> Buffer:
+        return self._cupy.empty(count, dtype)
+
+    def upload(self, array: Any) -> Buffer:
+        return self._cupy.asarray(array)
+
+    def download(self, buffer: Buffer) -> np.ndarray:
+        return self._cupy.asnumpy(buffer)
+
+    def release(self) -> None:
+        self._stream.synchronize()
+        self._cupy.get_default_memory_pool().free_all_blocks()
+
+    def launch(self, program: Program, kernel: str, grid: Grid, *arguments: Buffer | np.generic) -> None:
+        self._modules[program].get_function(kernel)((grid.teams,), (WARP * grid.warps,), arguments)
+
+
+class CupyBackend:
+    name = "cupy"
+
+    def __init__(self, gpus: Sequence[int] | None = None) -> None:
+        self.gpus = visible_gpus(gpus)
+        self._cupy = import_cupy()
+        runtime = self._cupy.cuda.runtime
+        try:
+            self._streams = [[Gpu(index) for _ in range(STREAMS)] for index in self.gpus]
+            names = [runtime.getDeviceProperties(index)["name"].decode() for index in self.gpus]
+        except RuntimeError as error:
+            raise UnavailableError(f"CUDA cannot use its device ({error})") from None
+        self.description = ", ".join(
+            f"{name} (GPU {index})" for index, name in zip(self.gpus, names, strict=True)
+        )
+
+    def check_fits(self, length: int, decoder: Decoder) -> None:
+        budget = min(streams[0].budget() for streams in self._streams)
+        memory.require(least_bytes(length, decoder, WARP), budget, length, decoder)
+
+    def workers(self, link: Link) -> Sequence[Worker]:
+        self.check_fits(link.code.length, link.decoder)
+        needed = least_bytes(link.code.length, link.decoder, WARP)
+        shares = []
+        for streams in self._streams:
+            budget = streams[0].budget()
+            fitting = streams[: max(1, budget // needed)]
+            shares += [(stream, budget // len(fitting)) for stream in fitting]
+        return kernel_workers(link, shares)
+
+    def decode(self, code: PolarCode, decoder: Decoder, llr: Any) -> Decoded:
+        cupy, on_host = self._cupy, isinstance(llr, np.ndarray)
+        index = self.gpus[0] if on_host else llr.device.id
+        with cupy.cuda.Device(index):
+            gpu = Gpu(index, cupy.cuda.get_current_stream())  # the stream that made the LLRs
+            llr = gpu.upload(llr)
+            budget = gpu.budget()
+            memory.require(least_bytes(code.length, decoder, WARP), budget, code.length, decoder)
+            payload, *status = decode_on(gpu, budget // 2, Tables(code, decoder), llr)
+            if on_host:
+                return Decoded(gpu.download(payload), *status)
+            return Decoded(payload, *map(gpu.upload, status))
