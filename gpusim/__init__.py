@@ -1,0 +1,28 @@
+"""Monte-Carlo block error rates of polar codes, on GPUs and on SIMD CPUs.
+
+The names here and in `gpusim.analysis` are the public interface; docs/api.md describes them.
+"""
+
+from gpusim.api import Interrupted, construct, decode, encode, simulate
+from gpusim.backends.protocol import Decoded
+from gpusim.checks import InputError
+from gpusim.codes.decoder import Decoder
+from gpusim.codes.polar import PolarCode
+from gpusim.construction.reliability import Reliability
+from gpusim.simulation.counts import Counts
+from gpusim.simulation.stopping import Stop
+
+__all__ = [
+    "Counts",
+    "Decoded",
+    "Decoder",
+    "InputError",
+    "Interrupted",
+    "PolarCode",
+    "Reliability",
+    "Stop",
+    "construct",
+    "decode",
+    "encode",
+    "simulate",
+]

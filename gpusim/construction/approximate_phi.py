@@ -88,7 +88,9 @@ def _check_segment(key: str, start: float, segment: Segment) -> None:
         checks.number(f"{key}.upto", segment.upto)
     if segment.upto <= start:
         raise InputError(f"{key}.upto={segment.upto} must be above the joint before it, {start}.")
-    rises = segment.quadratic > 0 and segment.linear + 2 * segment.quadratic * segment.upto**segment.power >= 0
+    rises = (
+        segment.quadratic > 0 and segment.linear + 2 * segment.quadratic * segment.upto**segment.power >= 0
+    )
     if segment.linear >= 0 or rises:
         raise InputError(
             f"{key} must fall all the way from t=0 to t={segment.upto} to have an inverse: "

@@ -1,8 +1,10 @@
 """The constructors that gpusim knows by name."""
 
+import inspect
 from collections.abc import Callable
 
 from gpusim import checks
+from gpusim.checks import InputError
 from gpusim.construction.approximate_phi import AGA2, AGA3, AGA4, CHUNG
 from gpusim.construction.bec import Bec
 from gpusim.construction.exact_phi import EXACT
@@ -15,6 +17,8 @@ OTHERS: dict[str, Callable[..., Constructor]] = {"bec": Bec}
 
 
 def constructor_named(name: str, **options: object) -> Constructor:
-    if checks.one_of("constructor", name, [*PHIS, *OTHERS]) in PHIS:
-        return GaussianApproximation(PHIS[name], **options)
-    return OTHERS[name](**options)
+    checks.one_of("constructor", name, [*PHIS, *OTHERS])
+    known = [] if name in PHIS else list(inspect.signature(OTHERS[name]).parameters)
+    for key in options.keys() - known:
+        raise InputError(f"constructor={name} has no setting {key}; it has {', '.join(known) or 'none'}.")
+    return GaussianApproximation(PHIS[name]) if name in PHIS else OTHERS[name](**options)

@@ -1,0 +1,1 @@
+name: awgn

@@ -1,0 +1,50 @@
+defaults:
+  - _self_
+  - task: simulate
+  - code: polar
+  - constructor: aga4
+  - channel: awgn
+  - decoder: sc
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+ebn0_db: auto  # auto, a number or a list
+
+stop:  # for each point; the first limit reached ends it, and null is no limit
+  frame_errors: 300
+  max_frames: 1e8
+  max_seconds: null
+  bler_floor: null  # a curve ends at its first point below this
+
+backend: auto  # auto, cupy, native or numpy
+threads: null  # null: all usable cores
+gpus: null  # null: all visible GPUs; or a list
+seed: 0
+
+shard:  # this job takes the frames index, index + count, ...
+  index: 0
+  count: 1
+
+output_dir: null  # null: Hydra's run or sweep folder
+
+plot:
+  metric: bler  # or ber
+  formats: [png, pdf]  # and svg
+  bounds: []  # sc, dispersion
+
+hydra:
+  job:
+    name: gpusim
+    chdir: false
+  run:
+    dir: ${gpusim.folder:${output_dir},'outputs/${now:%Y-%m-%d}/${now:%H-%M-%S}'}
+  sweep:
+    dir: ${gpusim.folder:${output_dir},'multirun/${now:%Y-%m-%d}/${now:%H-%M-%S}'}
+    subdir: jobs/${hydra.job.num}
+  callbacks:
+    preflight:
+      _target_: gpusim.cli.preflight.Preflight
+  help:
+    app_name: gpusim
+    header: "gpusim: Monte-Carlo block error rates of polar codes."
+    footer: "Example: python -m gpusim -m constructor=chung,aga4 code.length=4096 'ebn0_db=range(1,2.1,0.25)'"

@@ -1,0 +1,2 @@
+name: chung
+design_ebn0_db: null  # null: design anew at each point

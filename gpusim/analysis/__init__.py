@@ -1,0 +1,1 @@
+"""Analysis of the approximations of phi, and bounds on the error rate."""

@@ -1,0 +1,1 @@
+"""The command line: Hydra's entry, typed settings, the tasks and their progress."""

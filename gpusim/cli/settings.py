@@ -1,0 +1,129 @@
+"""A job's config as checked, typed settings. Nothing here computes or writes."""
+
+import fractions
+import functools
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+
+from gpusim import checks, machine
+from gpusim.backends.selection import BACKENDS, check_gpus
+from gpusim.checks import InputError
+from gpusim.cli.constructors import read_constructor
+from gpusim.codes.crc import parse_crc
+from gpusim.codes.decoder import Decoder
+from gpusim.codes.polar import check_length
+from gpusim.construction.design import PolarDesign
+from gpusim.results.plot import PlotStyle
+from gpusim.results.rows import Curve
+from gpusim.simulation.frames import Shard
+from gpusim.simulation.stopping import Stop
+
+TASKS = ("simulate", "construct")
+
+
+@dataclass(frozen=True)
+class Settings:
+    task: str
+    task_options: dict[str, Any]
+    design: PolarDesign
+    decoder: Decoder
+    curve: Curve
+    ebn0_db: tuple[float, ...] | None
+    """None is `auto`."""
+    stop: Stop
+    bler_floor: float | None
+    backend: str
+    threads: int
+    gpus: list[int] | None
+    seed: int
+    shard: Shard
+    plot: PlotStyle
+    output_dir: Path
+    sweep: Any
+    """Hydra's own config, in a multirun."""
+
+    @functools.cached_property
+    def job_dir(self) -> Path:
+        """For files that jobs of a sweep cannot share."""
+        return Path(self.sweep.runtime.output_dir) if self.sweep else self.output_dir
+
+
+def as_list(value: Any) -> list[Any]:
+    return [] if value is None else value if isinstance(value, list) else [value]
+
+
+def _section(config: dict[str, Any], name: str, *keys: str) -> dict[str, Any]:
+    section = config[name]
+    if not isinstance(section, dict):
+        raise InputError(
+            f"{name}={section} is a group of settings; set one of them, as in {name}.{keys[0]}=..."
+        )
+    for key in section:
+        checks.one_of(f"the setting {name}.{key}: key", key, keys)
+    return section
+
+
+def _info_bits(code: dict[str, Any], length: int) -> Any:
+    if code["info_bits"] is not None:
+        return code["info_bits"]
+    try:
+        rate = fractions.Fraction(str(code["rate"]).replace(" ", ""))
+    except (ValueError, ZeroDivisionError):
+        raise InputError(
+            f"code.rate={code['rate']} is neither a fraction such as 1/3 nor a decimal."
+        ) from None
+    if not 1 <= rate * length <= length:
+        raise InputError(f"code.rate={code['rate']} must lie from 1/{length} to 1 at code.length={length}.")
+    return int(rate * length)
+
+
+def _points(value: Any) -> tuple[float, ...] | None:
+    if value == "auto":
+        return None
+    if not as_list(value):
+        raise InputError(f"ebn0_db={value} names no point; give auto, a number, or a list such as [1,1.5,2].")
+    return tuple(sorted({checks.decibels("ebn0_db", point) for point in as_list(value)}))
+
+
+def _polar(config: dict[str, Any]) -> tuple[PolarDesign, Decoder, Curve]:
+    code = _section(config, "code", "length", "rate", "info_bits", "crc", "name")
+    decoder = Decoder(**_section(config, "decoder", "list_size", "check_node", "name"))
+    crc = parse_crc(("none" if decoder.name == "sc" else "crc16") if code["crc"] == "auto" else code["crc"])
+    length, channel = check_length(code["length"]), config["channel"]["name"]
+    choice = read_constructor(config["constructor"])
+    design = PolarDesign(
+        choice.constructor, length, _info_bits(code, length), crc, channel, choice.design_ebn0_db
+    )
+    described = choice.name, choice.options, channel, decoder.name, decoder.check_node
+    return design, decoder, Curve("polar", *described, length, design.info_bits, crc.name, decoder.list_size)
+
+
+def read_settings(job: DictConfig, output_dir: Path, sweep: Any = None) -> Settings:
+    own = OmegaConf.masked_copy(job, [str(key) for key in job if key != "hydra"])
+    config: Any = OmegaConf.to_container(own, resolve=True, throw_on_missing=False)
+    design, decoder, curve = _polar(config)
+    stop = _section(config, "stop", "frame_errors", "max_frames", "max_seconds", "bler_floor")
+    floor = stop.pop("bler_floor")
+    plot = _section(config, "plot", "metric", "formats", "bounds", "inputs", "target_bler")
+    task = config["task"]
+    return Settings(
+        task=checks.one_of("task", task.pop("name"), TASKS),
+        task_options=task,
+        design=design,
+        decoder=decoder,
+        curve=curve,
+        ebn0_db=_points(config["ebn0_db"]),
+        stop=Stop(**stop),
+        bler_floor=None if floor is None else checks.positive_number("stop.bler_floor", floor, 1),
+        backend=checks.one_of("backend", config["backend"], ("auto", *BACKENDS)),
+        threads=machine.thread_count(config["threads"]),
+        gpus=check_gpus(config["gpus"]),
+        seed=checks.whole_number("seed", config["seed"], 0),
+        shard=Shard(**_section(config, "shard", "index", "count")),
+        plot=PlotStyle(plot["metric"], as_list(plot["formats"]), as_list(plot["bounds"])),
+        output_dir=output_dir,
+        sweep=sweep,
+    )

@@ -1,0 +1,32 @@
+"""task=construct: one code, and the estimates behind it."""
+
+import logging
+
+from gpusim.checks import InputError
+from gpusim.cli.settings import Settings
+from gpusim.construction.export import write_pc, write_reliability
+
+log = logging.getLogger(__name__)
+
+
+def _point(settings: Settings) -> float:
+    if settings.ebn0_db is None and settings.design.design_ebn0_db is not None:
+        return settings.design.design_ebn0_db
+    if settings.ebn0_db is None or len(settings.ebn0_db) > 1:
+        raise InputError(
+            "task=construct designs for one Eb/N0: give one, as in ebn0_db=2, or sweep them with -m."
+        )
+    return settings.ebn0_db[0]
+
+
+def check(settings: Settings, here: bool) -> None:
+    _point(settings)
+
+
+def run(settings: Settings) -> None:
+    ebn0_db, folder = _point(settings), settings.job_dir
+    code, sc_bound, reliability, channel = settings.design.at(ebn0_db)
+    write_pc(folder / "code.pc", reliability.order, channel)
+    write_reliability(folder / "reliability.csv", code, reliability)
+    print(f"{code}, by {settings.curve.constructor}. SC bound at {ebn0_db:g} dB: {sc_bound:.3e}")
+    log.info("Wrote code.pc and reliability.csv in %s", folder)

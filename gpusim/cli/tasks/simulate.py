@@ -1,0 +1,129 @@
+"""task=simulate: a curve, point by point, saved as it goes."""
+
+import logging
+import re
+import time
+from collections.abc import Sequence
+
+from gpusim.backends.protocol import Backend, Link
+from gpusim.backends.selection import select_backend
+from gpusim.cli import progress
+from gpusim.cli.settings import Settings
+from gpusim.cli.tables import print_results
+from gpusim.codes.decoder import check_decodable
+from gpusim.construction.export import write_pc
+from gpusim.results.plot import plot_rates
+from gpusim.results.rows import Part, Point, Row, point_id
+from gpusim.results.store import Store
+from gpusim.simulation import waterfall
+from gpusim.simulation.counts import Counts
+from gpusim.simulation.engine import PointRun
+from gpusim.simulation.frames import WHOLE, philox_key
+from gpusim.simulation.stopping import Quota
+
+log = logging.getLogger(__name__)
+
+SAVE_SECONDS = 4.0
+
+
+def check(settings: Settings, here: bool) -> None:
+    check_decodable(settings.decoder, settings.design.length, settings.design.crc)
+    Store(settings.output_dir).rows()
+    if here:
+        backend = select_backend(settings.backend, settings.threads, settings.gpus)
+        backend.check_fits(settings.design.length, settings.decoder)
+
+
+def _prepare(settings: Settings, ebn0_db: float) -> tuple[Point, Link]:
+    """Constructs the point's code, and writes it down."""
+    curve = settings.curve
+    code, sc_bound, reliability, designed_for = settings.design.at(ebn0_db)
+    identity = point_id(curve, ebn0_db, code.fingerprint)
+    name = re.sub(r"\W", "_", curve.constructor, flags=re.ASCII)[:40]
+    code_file = f"codes/{name}_N{code.length}_K{code.info_bits}_{ebn0_db:g}dB_{identity}.pc"
+    if not (settings.output_dir / code_file).exists():
+        write_pc(settings.output_dir / code_file, reliability.order, designed_for)
+    link = Link(
+        code, settings.decoder, settings.design.channel_at(ebn0_db), philox_key(settings.seed, ebn0_db)
+    )
+    return Point(curve, ebn0_db, identity, sc_bound, code_file), link
+
+
+def _simulate_point(settings: Settings, store: Store, backend: Backend, ebn0_db: float) -> Counts:
+    point, link = _prepare(settings, ebn0_db)
+    parts = [part for row in store.rows() if row.point == point for part in row.parts]
+    earlier = next(
+        (part for part in parts if (part.seed, part.shard) == (settings.seed, settings.shard)), None
+    )
+    backends = "+".join(sorted({backend.name, *(earlier.backend.split("+") if earlier else ())}))
+    run = PointRun(link, Quota(settings.stop, settings.shard), earlier.counts if earlier else None)
+    due = time.monotonic() + SAVE_SECONDS
+
+    def save() -> None:
+        store.save(point, Part(settings.seed, settings.shard, backends, run.counts))
+
+    def watch(counts: Counts) -> None:
+        nonlocal due
+        show(lambda: progress.point_status(ebn0_db, counts, run.quota))
+        if time.monotonic() >= due:
+            save()
+            due = time.monotonic() + SAVE_SECONDS
+
+    if not run.quota.met(run.counts):
+        workers = backend.workers(link)
+        try:
+            with progress.status_line() as show:
+                run.run(workers, watch)
+        finally:
+            save()
+    log.info("%s", progress.point_status(ebn0_db, run.counts, run.quota))
+    return run.counts
+
+
+def _own(settings: Settings, rows: Sequence[Row]) -> list[Row]:
+    return [row for row in rows if row.point.curve == settings.curve]
+
+
+def _below_floor(settings: Settings, store: Store, ebn0_db: float) -> bool:
+    """Whether a point before this one is below the floor: finished, or surely so."""
+    quota, floor = Quota(settings.stop, WHOLE), settings.bler_floor
+    if floor is None:
+        return False
+    before = [row.counts for row in _own(settings, store.rows()) if row.point.ebn0_db < ebn0_db]
+    return any(c.bler_high < floor or (c.frame_errors and c.bler < floor and quota.met(c)) for c in before)
+
+
+def _simulate_curve(settings: Settings, store: Store) -> None:
+    backend = select_backend(settings.backend, settings.threads, settings.gpus)
+    estimate = settings.design.log10_bler_estimate
+    for ebn0_db in settings.ebn0_db or waterfall.waterfall_points(estimate, settings.decoder.list_size > 1):
+        if _below_floor(settings, store, ebn0_db):
+            log.info("Leaving out %g dB and above: the curve is below stop.bler_floor.", ebn0_db)
+            return
+        counts = _simulate_point(settings, store, backend, ebn0_db)
+        if settings.ebn0_db is None and counts.bler < (settings.bler_floor or waterfall.LAST_BLER):
+            return
+
+
+def _publish(settings: Settings, store: Store) -> None:
+    with store.locked():
+        rows = store.tabulate()
+        if rows:
+            plot_rates(rows, store.folder / settings.plot.metric, settings.plot)
+    if own := [
+        row
+        for row in _own(settings, rows)
+        if not settings.sweep or row.point.ebn0_db in (settings.ebn0_db or [row.point.ebn0_db])
+    ]:
+        print_results(own)
+        log.info("Results are in %s. Running again with that output_dir goes on from them.", store.folder)
+
+
+def run(settings: Settings) -> None:
+    store = Store(settings.output_dir)
+    try:
+        _simulate_curve(settings, store)
+    except KeyboardInterrupt:
+        _publish(settings, store)
+        raise
+    _publish(settings, store)

@@ -1,0 +1,1 @@
+"""Result files, their merging, and plots."""

@@ -1,0 +1,106 @@
+"""The error-rate plot."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gpusim import checks
+from gpusim.analysis.bounds import dispersion_bound
+from gpusim.channels import CHANNELS
+from gpusim.results.curves import DISPLAY_NAMES, NamedCurve, named_curves
+from gpusim.results.figures import COLOURS, FORMATS, MARKERS, drawing, literal
+from gpusim.results.rows import Row
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LEGEND_INSIDE = 5
+_UPPER_BOUND: dict[str, Any] = {"marker": "v", "linestyle": "none", "markerfacecolor": "none"}
+
+
+@dataclass(frozen=True)
+class PlotStyle:
+    metric: str = "bler"
+    formats: Sequence[str] = ("png", "pdf")
+    bounds: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        checks.one_of("plot.metric", self.metric, ("bler", "ber"))
+        for name in self.formats:
+            checks.one_of("plot.formats", name, FORMATS)
+        for name in self.bounds:
+            checks.one_of("plot.bounds", name, ("sc", "dispersion"))
+
+
+def _draw_curve(axes: "Axes", curve: NamedCurve, metric: str, colour: str, marker: str) -> None:
+    seen = [row for row in curve.rows if row.counts.frame_errors]
+    snr = [row.point.ebn0_db for row in seen]
+    rates = np.array([row.counts.bler if metric == "bler" else row.ber for row in seen])
+    axes.plot(
+        snr, rates, color=colour, marker=marker, markersize=4.5, linewidth=1.3, label=literal(curve.name)
+    )
+    if metric == "bler" and seen:
+        ends = np.array([(row.counts.bler_low, row.counts.bler_high) for row in seen]).T
+        axes.errorbar(snr, rates, np.abs(ends - rates), fmt="none", color=colour, capsize=2.5, linewidth=0.9)
+    # The BER is at most the BLER, so the same bound serves both.
+    clean = [(row.point.ebn0_db, row.counts.bler_high) for row in curve.rows if not row.counts.frame_errors]
+    if clean:
+        axes.plot(*zip(*clean, strict=True), color=colour, **_UPPER_BOUND)
+
+
+def _draw_sc_bounds(axes: "Axes", curves: Sequence[NamedCurve]) -> None:
+    drawn = False
+    for number, curve in enumerate(curves):
+        if bound := [(row.point.ebn0_db, row.point.sc_bound) for row in curve.rows if row.point.sc_bound]:
+            axes.plot(*zip(*bound, strict=True), ":_", color=COLOURS[number % len(COLOURS)], linewidth=1.1)
+            drawn = True
+    if drawn:
+        axes.plot([], [], ":", color="0.3", label="SC bound")
+
+
+def _draw_dispersion_bounds(axes: "Axes", rows: Sequence[Row], lowest: float) -> None:
+    curves = {row.point.curve for row in rows if row.point.curve.channel in CHANNELS}
+    cases = sorted({(c.channel, c.length, c.info_bits) for c in curves if 0 < c.info_bits < c.length})
+    blers = np.geomspace(0.5, min(lowest, 0.1), 25)
+    for number, (channel, length, info_bits) in enumerate(cases):
+        which = f", {DISPLAY_NAMES[channel]}" if len({case[0] for case in cases}) > 1 else ""
+        which += f", ({length}, {info_bits})" if len({case[1:] for case in cases}) > 1 else ""
+        snr = [dispersion_bound(channel, length, info_bits, bler) for bler in blers]
+        axes.plot(snr, blers, color="0.35", dashes=(6, 2, *(1, 2) * number), label=f"dispersion bound{which}")
+
+
+def plot_rates(rows: Sequence[Row], stem: Path, style: PlotStyle) -> None:
+    title, curves = named_curves(rows)
+    outside = len(curves) > _LEGEND_INSIDE or max(len(curve.name) for curve in curves) > 30
+    with drawing(stem, style.formats, (6.4, 4.8 + outside * 0.2 * len(curves))) as figure:
+        axes = figure.subplots()
+        for number, curve in enumerate(curves):
+            _draw_curve(
+                axes, curve, style.metric, COLOURS[number % len(COLOURS)], MARKERS[number % len(MARKERS)]
+            )
+        if not all(row.counts.frame_errors for row in rows):
+            axes.plot([], [], color="0.3", label="no errors: upper bound", **_UPPER_BOUND)
+        shown = [
+            (row.counts.bler_low if style.metric == "bler" else row.ber) or row.counts.bler_high
+            for row in rows
+        ]
+        lowest = max(10 ** math.floor(math.log10(min(shown) * 0.9)), min(shown) / 3)
+        if style.metric == "bler" and "sc" in style.bounds:
+            _draw_sc_bounds(axes, curves)
+        if style.metric == "bler" and "dispersion" in style.bounds:
+            _draw_dispersion_bounds(axes, rows, lowest)
+        axes.set(yscale="log", ylim=(lowest, 1.2), xlabel="$E_b/N_0$ (dB)")
+        axes.set_ylabel(
+            "Block error rate, with 95% intervals" if style.metric == "bler" else "Bit error rate"
+        )
+        axes.set_title(literal(textwrap.fill(title, 80)))
+        axes.grid(which="minor", color="0.93")
+        if outside:
+            figure.legend(loc="outside lower center", frameon=False)
+        else:
+            axes.legend(loc="best")

@@ -1,0 +1,1 @@
+"""Monte-Carlo points: batches, the stopping rule and confidence intervals."""

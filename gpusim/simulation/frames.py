@@ -1,0 +1,31 @@
+"""Which frames a job simulates, and from which random numbers."""
+
+import hashlib
+from dataclasses import dataclass
+
+from gpusim import checks
+
+
+def philox_key(seed: int, ebn0_db: float) -> tuple[int, int]:
+    """The same for every code and decoder, so that they are compared on the same noise."""
+    digest = hashlib.sha256(f"{seed} {round(ebn0_db * 10**6)}".encode()).digest()
+    return int.from_bytes(digest[:4], "little"), int.from_bytes(digest[4:8], "little")
+
+
+@dataclass(frozen=True, order=True)
+class Shard:
+    """The frames whose index leaves the remainder `index` on division by `count`."""
+
+    index: int = 0
+    count: int = 1
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "count", checks.whole_number("shard.count", self.count, 1, 2**20))
+        key = f"with shard.count={self.count}, shard.index"
+        object.__setattr__(self, "index", checks.whole_number(key, self.index, 0, self.count - 1))
+
+    def frames(self, limit: int) -> range:
+        return range(self.index, limit, self.count)
+
+
+WHOLE = Shard()
