@@ -45,13 +45,18 @@ def check_chain(backend: Backend, link: Link, count: int) -> Verdict:
     """Each worker's whole chain: bit errors, CRC status and final list size."""
     frames, cancel = range(FIRST_FRAME, FIRST_FRAME + 3 * count, 3), threading.Event()
     expected = _by_frame(NumpyBackend().workers(link)[0].run(frames, cancel), count)
-    differs = [(_by_frame(worker.run(frames, cancel), count) != expected).any(axis=1) for worker in backend.workers(link)]
+    differs = [
+        (_by_frame(worker.run(frames, cancel), count) != expected).any(axis=1)
+        for worker in backend.workers(link)
+    ]
     return Verdict(count, np.count_nonzero(expected[:, 0]), int(np.any(differs, axis=0).sum()))
 
 
 def check_decoder(backend: Backend, link: Link, count: int) -> Verdict:
     """The decoder alone, on the oracle's LLRs: every payload bit."""
     payload, llr = send(link, range(count))
-    expected, got = (np.column_stack(each.decode(link.code, link.decoder, llr)) for each in (NumpyBackend(), backend))
+    expected, got = (
+        np.column_stack(each.decode(link.code, link.decoder, llr)) for each in (NumpyBackend(), backend)
+    )
     wrong = (expected[:, : link.code.info_bits] != payload).any(axis=1)
     return Verdict(count, int(wrong.sum()), int((expected != got).any(axis=1).sum()))

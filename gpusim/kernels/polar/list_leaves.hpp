@@ -136,9 +136,7 @@ INLINE void decode_word(Leaf leaf, LeafScratch& s) {
             leaf.parents[chunk] = fork.parent[chunk];
         }
     }
-    FOR_EACH_CHUNK {
-        leaf.bits[chunk] = Parents(leaf.parents[chunk]).read(s.hard.rows()) ^ s.flips[chunk];
-    }
+    FOR_EACH_CHUNK { leaf.bits[chunk] = Parents(leaf.parents[chunk]).read(s.hard.rows()) ^ s.flips[chunk]; }
 }
 
 // An all-unfrozen node of any size, if no path that leaves the hard decisions can survive at any leaf.
@@ -173,7 +171,8 @@ INLINE bool try_hard_decisions(Leaf leaf, int stage, Fork& fork) {
 // Keeps the best metric at 0, where float32 resolves the differences.
 INLINE void rebase_metrics(Fork& fork) {
     Word least = as_word(fork.metric[0]);
-    ROLLED_ON_GPU for (int chunk = 1; chunk < CHUNKS; chunk++) least = minimum(least, as_word(fork.metric[chunk]));
+    ROLLED_ON_GPU for (int chunk = 1; chunk < CHUNKS; chunk++) least =
+        minimum(least, as_word(fork.metric[chunk]));
     least = least_in_frame(least);
     FOR_EACH_CHUNK fork.metric[chunk] -= as_real(least);
 }

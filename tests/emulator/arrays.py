@@ -1,0 +1,68 @@
+"""The stand-in's arrays. Like CuPy's, they never turn into NumPy arrays by themselves."""
+
+import numpy as np
+
+from tests.emulator.devices import Device, allocate, get_current_stream
+
+
+def _computed(name):
+    def method(self, *arguments, **options):
+        values = [a.get() if isinstance(a, ndarray) else a for a in arguments]
+        with self.device:
+            return asarray(getattr(self.get(), name)(*values, **options))
+
+    return method
+
+
+class ndarray:
+    __module__ = "cupy"
+
+    def __init__(self, memory, device):
+        self.memory, self.device = memory, device
+        self.shape, self.size, self.dtype = memory.shape, memory.size, memory.dtype
+
+    def __array__(self, *_, **__):
+        raise TypeError("Implicit conversion to a NumPy array is not allowed.")
+
+    def __len__(self):
+        return len(self.memory)
+
+    def __bool__(self):
+        return bool(self.get())
+
+    def __int__(self):
+        return int(self.get())
+
+    def __getitem__(self, slices):
+        return ndarray(self.memory[slices], self.device)
+
+    def reshape(self, *shape):
+        return ndarray(self.memory.reshape(*shape, copy=False), self.device)
+
+    def fill(self, value):
+        get_current_stream().queue.append(lambda: self.memory.fill(value))
+
+    def get(self):
+        with self.device:
+            get_current_stream().synchronize()
+        return self.memory.copy()
+
+    __eq__, __ne__, __or__ = map(_computed, ("__eq__", "__ne__", "__or__"))
+    any, all, sum, clip, astype = map(_computed, ("any", "all", "sum", "clip", "astype"))
+
+
+def empty(shape, dtype=float):
+    return ndarray(allocate(shape, dtype), Device())
+
+
+def asarray(a):
+    if isinstance(a, ndarray):
+        return a
+    values = np.array(a)
+    array = empty(values.shape, values.dtype)
+    get_current_stream().queue.append(lambda: np.copyto(array.memory, values))
+    return array
+
+
+def asnumpy(a):
+    return a.get()
