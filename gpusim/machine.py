@@ -1,6 +1,7 @@
 """What this process may use: cores and memory, within any container's or batch job's limits."""
 
 import contextlib
+import contextvars
 import math
 import os
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from gpusim import checks
 
 _CGROUPS = Path("/sys/fs/cgroup")
 MAX_THREADS = 1024
+_construction_threads = contextvars.ContextVar("construction_threads", default=0)
 
 
 def _cgroup_limits(version_2: str, controller: str, *version_1: str) -> Iterator[list[int]]:
@@ -41,6 +43,19 @@ def usable_cores() -> int:
 def thread_count(threads: object) -> int:
     """The `threads` setting as a number; None means all usable cores."""
     return usable_cores() if threads is None else checks.whole_number("threads", threads, 1, MAX_THREADS)
+
+
+@contextlib.contextmanager
+def constructing_on(threads: int) -> Iterator[None]:
+    token = _construction_threads.set(threads)
+    try:
+        yield
+    finally:
+        _construction_threads.reset(token)
+
+
+def construction_threads() -> int:
+    return _construction_threads.get() or usable_cores()
 
 
 def memory_budget() -> int:

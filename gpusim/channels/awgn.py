@@ -24,6 +24,12 @@ class Awgn(Channel):
     def probability_above(self, llr: FloatArray) -> FloatArray:
         return special.ndtr(-self._standardised(llr))
 
+    def log_error_probability(self) -> float:
+        return float(special.log_ndtr(-math.sqrt(self.llr_mean / 2)))
+
+    def log_bhattacharyya(self) -> float:
+        return -self.llr_mean / 4
+
 
 def equivalent_awgn(channel: Channel) -> Awgn:
     """The AWGN channel of equal capacity."""

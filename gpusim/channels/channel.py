@@ -46,6 +46,14 @@ class Channel(abc.ABC):
     def probability_above(self, llr: FloatArray) -> FloatArray:
         """P(L > llr) for llr >= 0, accurate in the upper tail."""
 
+    @abc.abstractmethod
+    def log_error_probability(self) -> float:
+        """ln P(L < 0)."""
+
+    @abc.abstractmethod
+    def log_bhattacharyya(self) -> float:
+        """ln E[e^(-L/2)]."""
+
     def _quadrature(self) -> tuple[FloatArray, FloatArray]:
         """Nodes and ln weights for means over |L|, up to where an LLR leaves no doubt."""
         end = min(120.0, 100 * math.sqrt(self.llr_mean))

@@ -35,3 +35,9 @@ class Rayleigh(Channel):
 
     def probability_above(self, llr: FloatArray) -> FloatArray:
         return (self._upper_rate + 1) / self._root * np.exp(-self._upper_rate * llr)
+
+    def log_error_probability(self) -> float:
+        return math.log(self._upper_rate / self._root)
+
+    def log_bhattacharyya(self) -> float:
+        return -math.log1p(self.llr_mean / 4)

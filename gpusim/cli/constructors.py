@@ -37,6 +37,8 @@ def read_constructor(section: dict[str, Any]) -> Choice:
             raise InputError(f"constructor._target_={options['_target_']} has no method `reliability`.")
     else:
         constructor = constructor_named(name, **options)
+    if "_target_" not in options:  # as the constructor read them, so that mu=64.0 is mu=64
+        options = {key: getattr(constructor, key, value) for key, value in options.items()}
     shown = {
         key: value for key, value in options.items() if isinstance(value, int | float | str) and key[0] != "_"
     }

@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterator
 from rich.live import Live
 from rich.text import Text
 
+from gpusim import machine
 from gpusim.cli.console import messages, short
+from gpusim.progress import listening
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.stopping import Quota
 
@@ -35,6 +37,17 @@ def status_line() -> Iterator[Callable[[Callable[[], str]], None]]:
 
     with live or contextlib.nullcontext():
         yield show
+
+
+@contextlib.contextmanager
+def constructing(threads: int) -> Iterator[None]:
+    with status_line() as show, machine.constructing_on(threads):
+
+        def listen(what: str, fraction: float) -> None:
+            show(lambda: f"{what}: {fraction:.0%} of the subchannels")
+
+        with listening(listen):
+            yield
 
 
 def bler_text(counts: Counts) -> str:

@@ -20,9 +20,19 @@ class Designed(NamedTuple):
     code: PolarCode
     sc_bound: float
     """At the operating Eb/N0, by the constructor's own estimates."""
+    sc_bound_lower: float | None
+    """From a constructor that bounds it on both sides."""
     reliability: Reliability
     channel: Channel
     """The one designed for, to which `reliability` belongs."""
+
+    @property
+    def verdict(self) -> str:
+        if self.sc_bound_lower is None:
+            return f"the SC bound is {self.sc_bound:.3e}"
+        undecided = self.reliability.undecided(int(self.code.unfrozen.sum()))
+        bounds = f"the SC bound lies between {self.sc_bound_lower:.3e} and {self.sc_bound:.3e}"
+        return f"{bounds}; the bounds leave {undecided} of {self.code.length} indices undecided"
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +79,11 @@ class PolarDesign:
         ranking = self._fixed or operating
         code = self.code_from(ranking)
         channel = self.channel_at(ebn0_db if self.design_ebn0_db is None else self.design_ebn0_db)
-        return Designed(code, min(1.0, 10 ** log10_sum(operating.log10_pe[code.unfrozen])), ranking, channel)
+        estimates = operating.log10_pe, operating.log10_pe_lower
+        upper, lower = (
+            None if pe is None else min(1.0, 10 ** log10_sum(pe[code.unfrozen])) for pe in estimates
+        )
+        return Designed(code, upper or 0.0, lower, ranking, channel)
 
     def log10_bler_estimate(self, ebn0_db: float) -> float:
         """The SC bound; from the exact GA where the constructor is too costly to be asked many times."""

@@ -13,14 +13,26 @@ from gpusim.construction.phi import Phi
 from gpusim.construction.reliability import LN_10, Reliability, walk_tree
 
 
+def log_means_below(
+    roots: FloatArray, levels: int, check_node_log: Callable[[FloatArray], FloatArray]
+) -> FloatArray:
+    """ln(mean) of the leaves, (roots, 2^levels), from that of their roots."""
+    leaves = walk_tree(roots, roots.size << levels, check_node_log, lambda log_mean: log_mean + math.log(2))
+    return leaves.reshape(roots.size, -1)
+
+
+def log10_error_probability(log_mean: FloatArray) -> FloatArray:
+    """Q(sqrt(mean / 2))."""
+    return special.log_ndtr(-np.exp((log_mean - math.log(2)) / 2)) / LN_10
+
+
 def gaussian_reliability(
     channel: Channel, length: int, check_node_log: Callable[[FloatArray], FloatArray]
 ) -> Reliability:
     """Follow ln(mean) down the tree from the AWGN channel of equal capacity."""
-    root = math.log(equivalent_awgn(channel).llr_mean)
-    log_mean = walk_tree(root, length, check_node_log, lambda log_mean: log_mean + math.log(2))
-    log10_pe = special.log_ndtr(-np.exp((log_mean - math.log(2)) / 2)) / LN_10  # Q(sqrt(mean / 2))
-    return Reliability(score=log_mean, log10_pe=log10_pe, log_llr_mean=log_mean)
+    root = np.log([equivalent_awgn(channel).llr_mean])
+    (log_mean,) = log_means_below(root, length.bit_length() - 1, check_node_log)
+    return Reliability(score=log_mean, log10_pe=log10_error_probability(log_mean), log_llr_mean=log_mean)
 
 
 @dataclass(frozen=True)

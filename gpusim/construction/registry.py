@@ -7,13 +7,21 @@ from gpusim import checks
 from gpusim.checks import InputError
 from gpusim.construction.approximate_phi import AGA2, AGA3, AGA4, CHUNG
 from gpusim.construction.bec import Bec
+from gpusim.construction.densities.evolution import DensityEvolution
+from gpusim.construction.densities.tal_vardy import TalVardy
 from gpusim.construction.exact_phi import EXACT
 from gpusim.construction.gaussian import GaussianApproximation
 from gpusim.construction.phi import Phi
+from gpusim.construction.rca import Rca
 from gpusim.construction.reliability import Constructor
 
 PHIS: dict[str, Phi] = {"aga4": AGA4, "ega": EXACT, "chung": CHUNG, "aga2": AGA2, "aga3": AGA3}
-OTHERS: dict[str, Callable[..., Constructor]] = {"bec": Bec}
+OTHERS: dict[str, Callable[..., Constructor]] = {
+    "de": DensityEvolution,
+    "tal_vardy": TalVardy,
+    "bec": Bec,
+    "rca": Rca,
+}
 
 
 def constructor_named(name: str, **options: object) -> Constructor:

@@ -17,13 +17,13 @@ _ROUNDING = 16 * np.finfo(float).eps
 
 
 def walk_tree(
-    root: float,
+    root: float | FloatArray,
     length: int,
     check_node: Callable[[FloatArray], FloatArray],
     variable_node: Callable[[FloatArray], FloatArray],
 ) -> FloatArray:
     """The code tree's leaves in index order, given how a node's value becomes its children's."""
-    level: FloatArray = np.array([root], dtype=float)
+    level: FloatArray = np.array(root, dtype=float, ndmin=1)
     while level.size < length:
         level = np.column_stack([check_node(level), variable_node(level)]).ravel()
     return level
@@ -73,6 +73,16 @@ class Reliability:
         mask = np.zeros(self.score.size, bool)
         mask[self.order[:count]] = True
         return mask
+
+    def undecided(self, count: int) -> int | None:
+        """How many indices the two bounds place neither in the best `count` nor outside; None with no bounds."""
+        if self.log10_pe_lower is None:
+            return None
+        if count == self.score.size:
+            return 0
+        surely_in = self.log10_pe < np.partition(self.log10_pe_lower, count)[count]
+        surely_out = self.log10_pe_lower > np.partition(self.log10_pe, count - 1)[count - 1]
+        return int(np.count_nonzero(~surely_in & ~surely_out))
 
 
 def log10_sum(log10_terms: FloatArray) -> float:

@@ -3,6 +3,7 @@
 import logging
 
 from gpusim.checks import InputError
+from gpusim.cli.progress import constructing
 from gpusim.cli.settings import Settings
 from gpusim.construction.export import write_pc, write_reliability
 
@@ -25,8 +26,9 @@ def check(settings: Settings, here: bool) -> None:
 
 def run(settings: Settings) -> None:
     ebn0_db, folder = _point(settings), settings.job_dir
-    code, sc_bound, reliability, channel = settings.design.at(ebn0_db)
-    write_pc(folder / "code.pc", reliability.order, channel)
-    write_reliability(folder / "reliability.csv", code, reliability)
-    print(f"{code}, by {settings.curve.constructor}. SC bound at {ebn0_db:g} dB: {sc_bound:.3e}")
+    with constructing(settings.threads):
+        designed = settings.design.at(ebn0_db)
+    write_pc(folder / "code.pc", designed.reliability.order, designed.channel)
+    write_reliability(folder / "reliability.csv", designed.code, designed.reliability)
+    print(f"{designed.code}, by {settings.curve.constructor}. At {ebn0_db:g} dB {designed.verdict}.")
     log.info("Wrote code.pc and reliability.csv in %s", folder)

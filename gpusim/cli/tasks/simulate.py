@@ -37,16 +37,20 @@ def check(settings: Settings, here: bool) -> None:
 def _prepare(settings: Settings, ebn0_db: float) -> tuple[Point, Link]:
     """Constructs the point's code, and writes it down."""
     curve = settings.curve
-    code, sc_bound, reliability, designed_for = settings.design.at(ebn0_db)
+    with progress.constructing(settings.threads):
+        designed = settings.design.at(ebn0_db)
+    code = designed.code
+    if designed.sc_bound_lower is not None:
+        log.info("At %g dB %s.", ebn0_db, designed.verdict)
     identity = point_id(curve, ebn0_db, code.fingerprint)
     name = re.sub(r"\W", "_", curve.constructor, flags=re.ASCII)[:40]
     code_file = f"codes/{name}_N{code.length}_K{code.info_bits}_{ebn0_db:g}dB_{identity}.pc"
     if not (settings.output_dir / code_file).exists():
-        write_pc(settings.output_dir / code_file, reliability.order, designed_for)
+        write_pc(settings.output_dir / code_file, designed.reliability.order, designed.channel)
     link = Link(
         code, settings.decoder, settings.design.channel_at(ebn0_db), philox_key(settings.seed, ebn0_db)
     )
-    return Point(curve, ebn0_db, identity, sc_bound, code_file), link
+    return Point(curve, ebn0_db, identity, designed.sc_bound, code_file), link
 
 
 def _simulate_point(settings: Settings, store: Store, backend: Backend, ebn0_db: float) -> Counts:
@@ -95,8 +99,10 @@ def _below_floor(settings: Settings, store: Store, ebn0_db: float) -> bool:
 
 def _simulate_curve(settings: Settings, store: Store) -> None:
     backend = select_backend(settings.backend, settings.threads, settings.gpus)
-    estimate = settings.design.log10_bler_estimate
-    for ebn0_db in settings.ebn0_db or waterfall.waterfall_points(estimate, settings.decoder.list_size > 1):
+    with progress.constructing(settings.threads):
+        estimate, lists = settings.design.log10_bler_estimate, settings.decoder.list_size > 1
+        points = settings.ebn0_db or waterfall.waterfall_points(estimate, head_start=lists)
+    for ebn0_db in points:
         if _below_floor(settings, store, ebn0_db):
             log.info("Leaving out %g dB and above: the curve is below stop.bler_floor.", ebn0_db)
             return

@@ -1,0 +1,1 @@
+"""Constructors that follow whole LLR distributions down the code tree."""
