@@ -5,6 +5,8 @@ defaults:
   - constructor: aga4
   - channel: awgn
   - decoder: sc
+  - experiment: null
+  - launcher: null
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
@@ -31,6 +33,8 @@ plot:
   metric: bler  # or ber
   formats: [png, pdf]  # and svg
   bounds: []  # sc, dispersion
+  inputs: []  # for task=plot: result files and folders; none means output_dir
+  target_bler: 1e-3  # for task=plot: one or a list
 
 hydra:
   job:

@@ -8,6 +8,7 @@ from gpusim.backends.protocol import Decoded
 from gpusim.checks import InputError
 from gpusim.codes.decoder import Decoder
 from gpusim.codes.polar import PolarCode
+from gpusim.codes.turbo import TurboCode
 from gpusim.construction.reliability import Reliability
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.stopping import Stop
@@ -21,6 +22,7 @@ __all__ = [
     "PolarCode",
     "Reliability",
     "Stop",
+    "TurboCode",
     "construct",
     "decode",
     "encode",

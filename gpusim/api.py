@@ -12,8 +12,9 @@ from gpusim.channels import channel_at
 from gpusim.checks import InputError
 from gpusim.codes import polar
 from gpusim.codes.crc import parse_crc
-from gpusim.codes.decoder import LLR_LIMIT, Decoder, check_decodable
+from gpusim.codes.decoder import LLR_LIMIT, LOG_MAP, Decoder, check_decodable
 from gpusim.codes.polar import PolarCode
+from gpusim.codes.turbo import TurboCode
 from gpusim.construction.design import PolarDesign
 from gpusim.construction.registry import constructor_named
 from gpusim.construction.reliability import Constructor
@@ -126,9 +127,9 @@ def decode(
 
 
 def simulate(
-    code: PolarCode,
+    code: PolarCode | TurboCode,
     ebn0_db: float,
-    decoder: Decoder | str = "sc",
+    decoder: Decoder | str | None = None,
     *,
     channel: str = "awgn",
     stop: Stop | None = None,
@@ -137,8 +138,17 @@ def simulate(
     threads: int | None = None,
     gpus: Sequence[int] | None = None,
 ) -> Counts:
-    """Simulates one point. The counts are those that the command line gives for the same code and seed."""
-    settings = _checked_decoder(decoder, _checked_code(code))
+    """Simulates one point. The counts are those that the command line gives for the same code and seed.
+
+    Args:
+        decoder: by default SC for a polar code, and Log-MAP, its only one, for the turbo code.
+    """
+    if not isinstance(code, TurboCode):
+        settings = _checked_decoder(decoder or "sc", _checked_code(code))
+    elif decoder in (None, "log_map", LOG_MAP, Decoder("log_map")):
+        settings = LOG_MAP
+    else:
+        raise InputError(f"The turbo code is decoded by Log-MAP; leave out decoder={decoder}.")
     if not isinstance(stop, Stop | None):
         raise InputError(f"stop={stop} must be a Stop, such as Stop(frame_errors=100).")
     point = checks.decibels("ebn0_db", ebn0_db)

@@ -6,12 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpusim.backends.device import Buffer, Device
-from gpusim.backends.polar_chain import PolarChain, Tables
+from gpusim.backends.polar_chain import PolarChain, Tables, polar_team_bytes
 from gpusim.backends.protocol import Decoded, Link, Outcome, Worker
+from gpusim.backends.turbo_chain import TurboChain, turbo_team_bytes
+from gpusim.codes.decoder import Decoder
+from gpusim.codes.turbo import TurboCode
 
 
 class KernelWorker:
-    def __init__(self, chain: PolarChain, link: Link, batch_seconds: float) -> None:
+    def __init__(self, chain: PolarChain | TurboChain, link: Link, batch_seconds: float) -> None:
         self._chain, self._link = chain, link
         self.granule, self.batch_seconds = chain.granule, batch_seconds
 
@@ -19,8 +22,19 @@ class KernelWorker:
         return self._chain.simulate(self._link, frames, cancel)
 
 
+def least_bytes(length: int, decoder: Decoder, lanes: int) -> int:
+    """The memory of one team."""
+    return (
+        turbo_team_bytes(length, lanes)
+        if decoder.name == "log_map"
+        else polar_team_bytes(length, decoder, lanes)
+    )
+
+
 def kernel_workers(link: Link, budgets: Sequence[tuple[Device, int]]) -> list[Worker]:
     """A worker on each device, within its bytes."""
+    if isinstance(link.code, TurboCode):
+        return [KernelWorker(TurboChain(device, budget, link.code), link, 0.1) for device, budget in budgets]
     tables = Tables(link.code, link.decoder)
     # An adaptive batch is many short launches, and must be long for its rare large lists to fill a GPU.
     on_gpu = budgets[0][0].resident_warps > 1

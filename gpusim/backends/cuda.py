@@ -8,20 +8,23 @@ from typing import Any
 import numpy as np
 
 from gpusim.backends import memory
-from gpusim.backends.compiled import decode_on, kernel_workers
+from gpusim.backends.compiled import decode_on, kernel_workers, least_bytes
 from gpusim.backends.device import Buffer, Grid
-from gpusim.backends.polar_chain import Tables, least_bytes
+from gpusim.backends.polar_chain import Tables
 from gpusim.backends.protocol import Decoded, Link, UnavailableError, Worker
+from gpusim.backends.verification import brief_check
 from gpusim.checks import InputError
 from gpusim.codes.decoder import Decoder
 from gpusim.codes.polar import PolarCode
-from gpusim.kernels.source import Program
+from gpusim.kernels.source import Program, program
 
 WARP = 32
 WARPS_PER_MULTIPROCESSOR = 16  # what __launch_bounds__ in lanes/cuda.hpp leaves registers for
 STREAMS = 2  # one runs while the host reads the other's report and queues its next batch
 MEMORY_SHARE = 0.8
 NVRTC_OPTIONS = ("--std=c++17", "--fmad=false")
+
+_checked: set[tuple[int, Decoder, str]] = set()
 
 
 def import_cupy() -> Any:
@@ -71,10 +74,20 @@ class Gpu:
             return int(MEMORY_SHARE * self._cupy.cuda.runtime.memGetInfo()[0])
 
     def load(self, programs: Sequence[Program]) -> None:
-        for program in set(programs) - set(self._modules):
-            module = self._cupy.RawModule(code=program.text, options=(*NVRTC_OPTIONS, *program.defines))
-            module.compile()
-            self._modules[program] = module
+        for kernels in set(programs) - set(self._modules):
+            module = self._cupy.RawModule(code=kernels.text, options=(*NVRTC_OPTIONS, *kernels.defines))
+            try:
+                module.compile()
+            except Exception as error:  # CuPy's compile errors share no narrower class
+                raise UnavailableError(
+                    f"CuPy cannot compile {kernels.file}: {str(error).strip()[:2000]}"
+                ) from error
+            self._modules[kernels] = module
+
+    def probe(self) -> None:
+        """Fails if NVRTC is missing or does not know this GPU."""
+        with self.current():
+            self.load([program("probe.cpp")])
 
     def empty(self, count: int, dtype: type) -> Buffer:
         return self._cupy.empty(count, dtype)
@@ -96,13 +109,16 @@ class Gpu:
 class CupyBackend:
     name = "cupy"
 
-    def __init__(self, gpus: Sequence[int] | None = None) -> None:
+    def __init__(self, gpus: Sequence[int] | None = None, *, trusted: bool = False) -> None:
+        """Unless `trusted`, kernels must agree with the oracle on these GPUs before they give any result."""
+        self._trusted = trusted
         self.gpus = visible_gpus(gpus)
         self._cupy = import_cupy()
         runtime = self._cupy.cuda.runtime
         try:
             self._streams = [[Gpu(index) for _ in range(STREAMS)] for index in self.gpus]
             names = [runtime.getDeviceProperties(index)["name"].decode() for index in self.gpus]
+            self._streams[0][0].probe()
         except RuntimeError as error:
             raise UnavailableError(f"CUDA cannot use its device ({error})") from None
         self.description = ", ".join(
@@ -113,8 +129,21 @@ class CupyBackend:
         budget = min(streams[0].budget() for streams in self._streams)
         memory.require(least_bytes(length, decoder, WARP), budget, length, decoder)
 
+    def _earn_trust(self, index: int, decoder: Decoder, channel: str) -> None:
+        if self._trusted or (index, decoder, channel) in _checked:
+            return
+        verdict = brief_check(CupyBackend([index], trusted=True), decoder, channel)
+        if not verdict.passed:
+            raise RuntimeError(
+                f"GPU {index} disagrees with the NumPy oracle on {verdict.differing} of {verdict.frames} test frames, "
+                "so its results are not used. Please report the output of task=selftest; backend=native still works."
+            )
+        _checked.add((index, decoder, channel))
+
     def workers(self, link: Link) -> Sequence[Worker]:
         self.check_fits(link.code.length, link.decoder)
+        for index in self.gpus:
+            self._earn_trust(index, link.decoder, link.channel.name)
         needed = least_bytes(link.code.length, link.decoder, WARP)
         shares = []
         for streams in self._streams:
@@ -126,6 +155,7 @@ class CupyBackend:
     def decode(self, code: PolarCode, decoder: Decoder, llr: Any) -> Decoded:
         cupy, on_host = self._cupy, isinstance(llr, np.ndarray)
         index = self.gpus[0] if on_host else llr.device.id
+        self._earn_trust(index, decoder, "awgn")
         with cupy.cuda.Device(index):
             gpu = Gpu(index, cupy.cuda.get_current_stream())  # the stream that made the LLRs
             llr = gpu.upload(llr)

@@ -10,9 +10,9 @@ import numpy as np
 from gpusim import machine
 from gpusim.arrays import FloatArray
 from gpusim.backends import memory
-from gpusim.backends.compiled import decode_on, kernel_workers
+from gpusim.backends.compiled import decode_on, kernel_workers, least_bytes
 from gpusim.backends.device import Grid
-from gpusim.backends.polar_chain import Tables, least_bytes
+from gpusim.backends.polar_chain import Tables
 from gpusim.backends.protocol import Decoded, Link, UnavailableError, Worker
 from gpusim.codes.decoder import Decoder
 from gpusim.codes.polar import PolarCode

@@ -29,8 +29,7 @@ def decoder_program(list_size: int, check_node: str) -> Program:
     )
 
 
-def least_bytes(length: int, decoder: Decoder, lanes: int) -> int:
-    """The memory of one team."""
+def polar_team_bytes(length: int, decoder: Decoder, lanes: int) -> int:
     return max(Layout(length, size, lanes, 1).bytes(1) for size in list_sizes(decoder))
 
 
@@ -70,7 +69,7 @@ class PolarChain:
         self._layouts = {
             s: Layout(self._code.length, s, device.lanes, device.resident_warps) for s in self._sizes
         }
-        self._least_bytes = least_bytes(self._code.length, tables.decoder, device.lanes)
+        self._least_bytes = polar_team_bytes(self._code.length, tables.decoder, device.lanes)
         # Buffers outlive their stage, and one stage's largest is not another's.
         self._space = Workspace(device, budget if len(self._sizes) == 1 else budget * 2 // 3)
         self._report = Report(self._space)

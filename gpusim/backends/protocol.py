@@ -11,6 +11,7 @@ from gpusim.arrays import BoolArray, IntArray
 from gpusim.channels import Channel
 from gpusim.codes.decoder import Decoder
 from gpusim.codes.polar import PolarCode
+from gpusim.codes.turbo import TurboCode
 
 MAX_BATCH = 2**20
 
@@ -27,7 +28,7 @@ class CancelledError(Exception):
 class Link:
     """All that decides the fate of a frame, given its index."""
 
-    code: PolarCode
+    code: PolarCode | TurboCode
     decoder: Decoder
     channel: Channel
     key: tuple[int, int]

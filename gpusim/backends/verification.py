@@ -9,9 +9,11 @@ from gpusim.backends.oracle.backend import NumpyBackend, send
 from gpusim.backends.protocol import Backend, Link, Outcome
 from gpusim.channels import channel_at
 from gpusim.codes.decoder import Decoder
-from gpusim.codes.polar import PolarCode
+from gpusim.codes.polar import PolarCode, encode
+from gpusim.codes.turbo import TurboCode
 
 FIRST_FRAME = 2**32 - 7  # so that the frames pass 2^32
+_KEY = (0x9E3779B9, 2**32 - 1)
 
 
 class Verdict(NamedTuple):
@@ -27,12 +29,17 @@ class Verdict(NamedTuple):
 
 
 def trial_link(length: int, decoder: Decoder, channel: str) -> Link:
-    """A code of rate 1/2 at an Eb/N0 where some frames fail. It owes nothing to any constructor."""
+    """A code at an Eb/N0 where some frames fail. It owes nothing to any constructor."""
+    if decoder.name == "log_map":
+        turbo = TurboCode(104)
+        return Link(
+            turbo, decoder, channel_at(channel, 2.0 if channel == "rayleigh" else 0.5, turbo.rate), _KEY
+        )
     index = np.arange(length)
     weight = sum((index >> bit & 1) * 2 ** (bit / 4) for bit in range(length.bit_length()))
     code = PolarCode(weight >= np.sort(weight)[length // 2], None if decoder.name == "sc" else "crc8")
     ebn0_db = (1.5 if decoder.name == "sc" else 0.5) + (2.2 if channel == "rayleigh" else 0)
-    return Link(code, decoder, channel_at(channel, ebn0_db, code.rate), (0x9E3779B9, 2**32 - 1))
+    return Link(code, decoder, channel_at(channel, ebn0_db, code.rate), _KEY)
 
 
 def _by_frame(outcome: Outcome, frames: int) -> np.ndarray:
@@ -49,14 +56,34 @@ def check_chain(backend: Backend, link: Link, count: int) -> Verdict:
         (_by_frame(worker.run(frames, cancel), count) != expected).any(axis=1)
         for worker in backend.workers(link)
     ]
-    return Verdict(count, np.count_nonzero(expected[:, 0]), int(np.any(differs, axis=0).sum()))
+    return Verdict(count, int(np.count_nonzero(expected[:, 0])), int(np.any(differs, axis=0).sum()))
 
 
 def check_decoder(backend: Backend, link: Link, count: int) -> Verdict:
     """The decoder alone, on the oracle's LLRs: every payload bit."""
+    assert isinstance(link.code, PolarCode)
     payload, llr = send(link, range(count))
     expected, got = (
         np.column_stack(each.decode(link.code, link.decoder, llr)) for each in (NumpyBackend(), backend)
     )
     wrong = (expected[:, : link.code.info_bits] != payload).any(axis=1)
     return Verdict(count, int(wrong.sum()), int((expected != got).any(axis=1).sum()))
+
+
+def brief_check(backend: Backend, decoder: Decoder, channel: str) -> Verdict:
+    """The kernels that a run will use, on a code long enough for several warps to share a frame."""
+    length, frames = (
+        (1024, 70) if decoder.list_size <= 4 else (256, 33) if decoder.list_size <= 128 else (64, 9)
+    )
+    return check_chain(backend, trial_link(length, decoder, channel), frames)
+
+
+def check_oracle() -> Verdict:
+    """The oracle itself, against brute force."""
+    code, count = PolarCode(np.isin(np.arange(16), (7, 11, 13, 14, 15))), 31
+    link = Link(code, Decoder("scl", 32, "exact"), channel_at("awgn", -1, code.rate), _KEY)
+    payload, llr = send(link, range(count))
+    candidates = (np.arange(32)[:, None] >> np.arange(5) & 1).astype(np.uint8)
+    likeliest = candidates[np.argmin(llr @ encode(code, candidates).T, axis=1)]
+    decoded = NumpyBackend().decode(code, link.decoder, llr).payload
+    return Verdict(count, *(int((likeliest != other).any(axis=1).sum()) for other in (payload, decoded)))

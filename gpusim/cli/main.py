@@ -29,7 +29,9 @@ CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / 
 BAD_INPUT, FAILED = 2, 1
 
 OmegaConf.register_new_resolver(
-    "gpusim.folder", lambda given, default: default if given is None else str(given), replace=True
+    "gpusim.folder",
+    lambda given, default: default if given is None else str(Path(str(given)).expanduser()),
+    replace=True,
 )
 
 

@@ -1,7 +1,6 @@
 """A job's config as checked, typed settings. Nothing here computes or writes."""
 
 import fractions
-import functools
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,25 +9,28 @@ from omegaconf import DictConfig, OmegaConf
 
 from gpusim import checks, machine
 from gpusim.backends.selection import BACKENDS, check_gpus
+from gpusim.channels import CHANNELS
 from gpusim.checks import InputError
 from gpusim.cli.constructors import read_constructor
 from gpusim.codes.crc import parse_crc
-from gpusim.codes.decoder import Decoder
+from gpusim.codes.decoder import LOG_MAP, Decoder
 from gpusim.codes.polar import check_length
+from gpusim.codes.turbo import TurboCode, block_size_within
 from gpusim.construction.design import PolarDesign
 from gpusim.results.plot import PlotStyle
 from gpusim.results.rows import Curve
 from gpusim.simulation.frames import Shard
 from gpusim.simulation.stopping import Stop
+from gpusim.simulation.turbo_design import TurboDesign
 
-TASKS = ("simulate", "construct")
+TASKS = ("simulate", "construct", "plot", "selftest", "polarization_sets", "cle", "fit")
 
 
 @dataclass(frozen=True)
 class Settings:
     task: str
     task_options: dict[str, Any]
-    design: PolarDesign
+    design: PolarDesign | TurboDesign
     decoder: Decoder
     curve: Curve
     ebn0_db: tuple[float, ...] | None
@@ -41,11 +43,23 @@ class Settings:
     seed: int
     shard: Shard
     plot: PlotStyle
+    plot_inputs: list[Path]
+    target_blers: list[float]
     output_dir: Path
     sweep: Any
     """Hydra's own config, in a multirun."""
 
-    @functools.cached_property
+    @property
+    def polar(self) -> PolarDesign:
+        if not isinstance(self.design, PolarDesign):
+            raise InputError(f"task={self.task} is about polar codes; leave out code=turbo.")
+        return self.design
+
+    @property
+    def runs_beside_others(self) -> bool:
+        return bool(self.sweep) and not self.sweep.launcher["_target_"].endswith("BasicLauncher")
+
+    @property
     def job_dir(self) -> Path:
         """For files that jobs of a sweep cannot share."""
         return Path(self.sweep.runtime.output_dir) if self.sweep else self.output_dir
@@ -101,10 +115,21 @@ def _polar(config: dict[str, Any]) -> tuple[PolarDesign, Decoder, Curve]:
     return design, decoder, Curve("polar", *described, length, design.info_bits, crc.name, decoder.list_size)
 
 
+def _turbo(config: dict[str, Any]) -> tuple[TurboDesign, Decoder, Curve]:
+    section = _section(config, "code", "info_bits", "length", "rate", "crc", "iterations", "name")
+    if section["crc"] not in ("auto", "none", None) or section["rate"] != "1/3":
+        raise InputError("code=turbo has rate 1/3 and no CRC; leave out code.rate and code.crc.")
+    size = section["info_bits"]
+    code = TurboCode(block_size_within(section["length"]) if size is None else size, section["iterations"])
+    design = TurboDesign(code, checks.one_of("channel", config["channel"]["name"], CHANNELS))
+    described = "qpp", f"{code.iterations} iterations", design.channel, LOG_MAP.name, LOG_MAP.check_node
+    return design, LOG_MAP, Curve("turbo", *described, code.length, code.info_bits, "none", 1)
+
+
 def read_settings(job: DictConfig, output_dir: Path, sweep: Any = None) -> Settings:
     own = OmegaConf.masked_copy(job, [str(key) for key in job if key != "hydra"])
     config: Any = OmegaConf.to_container(own, resolve=True, throw_on_missing=False)
-    design, decoder, curve = _polar(config)
+    design, decoder, curve = (_turbo if config["code"]["name"] == "turbo" else _polar)(config)
     stop = _section(config, "stop", "frame_errors", "max_frames", "max_seconds", "bler_floor")
     floor = stop.pop("bler_floor")
     plot = _section(config, "plot", "metric", "formats", "bounds", "inputs", "target_bler")
@@ -124,6 +149,10 @@ def read_settings(job: DictConfig, output_dir: Path, sweep: Any = None) -> Setti
         seed=checks.whole_number("seed", config["seed"], 0),
         shard=Shard(**_section(config, "shard", "index", "count")),
         plot=PlotStyle(plot["metric"], as_list(plot["formats"]), as_list(plot["bounds"])),
+        plot_inputs=[Path(str(path)).expanduser() for path in as_list(plot["inputs"])],
+        target_blers=[
+            checks.positive_number("plot.target_bler", bler, 1) for bler in as_list(plot["target_bler"])
+        ],
         output_dir=output_dir,
         sweep=sweep,
     )

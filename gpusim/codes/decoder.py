@@ -8,7 +8,7 @@ from gpusim.codes.crc import Crc
 
 CHECK_NODES = ("min_sum", "exact")
 MAX_LIST_SIZE = 1024
-MAX_LENGTH = {"sc": 2**20, "scl": 2**18, "adaptive_scl": 2**18}
+MAX_LENGTH = {"sc": 2**20, "scl": 2**18, "adaptive_scl": 2**18, "log_map": 0}
 
 LLR_LIMIT = 2.0**64
 """Decoders read a larger LLR, an infinite one too, as this: sums of 2^20 of them stay finite in float32."""
@@ -20,7 +20,7 @@ class Decoder:
 
     Args:
         name: "sc"; "scl", a list that the CRC picks from if there is one; or "adaptive_scl", which tries SC
-            and then doubles the list until a path passes the CRC.
+            and then doubles the list until a path passes the CRC. The turbo code has its own, "log_map".
         list_size: a power of two up to 1024; for "adaptive_scl" the largest list. SC's is always 1.
         check_node: "min_sum" or "exact". Lists use the path metric that matches.
     """
@@ -33,7 +33,10 @@ class Decoder:
         checks.one_of("decoder", self.name, MAX_LENGTH)
         checks.one_of("decoder.check_node", self.check_node, CHECK_NODES)
         size = checks.power_of_two("decoder.list_size", self.list_size, 1, MAX_LIST_SIZE)
-        object.__setattr__(self, "list_size", 1 if self.name == "sc" else size)
+        object.__setattr__(self, "list_size", size if self.name.endswith("scl") else 1)
+
+
+LOG_MAP = Decoder("log_map", check_node="exact")
 
 
 def list_sizes(decoder: Decoder) -> tuple[int, ...]:
@@ -44,6 +47,8 @@ def list_sizes(decoder: Decoder) -> tuple[int, ...]:
 
 
 def check_decodable(decoder: Decoder, length: int, crc: Crc) -> None:
+    if decoder.name == "log_map":
+        raise InputError("decoder=log_map belongs to code=turbo; a polar code needs sc, scl or adaptive_scl.")
     if length > MAX_LENGTH[decoder.name]:
         raise InputError(
             f"code.length={length} is too long for decoder={decoder.name}; "

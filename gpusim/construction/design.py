@@ -50,6 +50,8 @@ class PolarDesign:
         object.__setattr__(self, "length", check_length(self.length))
         object.__setattr__(self, "info_bits", check_payload(self.info_bits, self.length, self.crc))
         checks.one_of("channel", self.channel, CHANNELS)
+        if fitted := getattr(self.constructor, "fitted", None):
+            object.__setattr__(self, "constructor", fitted(self.length, self.info_bits + self.crc.width))
         if self.design_ebn0_db is not None:
             fixed = checks.decibels("constructor.design_ebn0_db", self.design_ebn0_db)
             object.__setattr__(self, "design_ebn0_db", fixed)

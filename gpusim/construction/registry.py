@@ -7,6 +7,7 @@ from gpusim import checks
 from gpusim.checks import InputError
 from gpusim.construction.approximate_phi import AGA2, AGA3, AGA4, CHUNG
 from gpusim.construction.bec import Bec
+from gpusim.construction.code_files.constructor import CodeFile
 from gpusim.construction.densities.evolution import DensityEvolution
 from gpusim.construction.densities.tal_vardy import TalVardy
 from gpusim.construction.exact_phi import EXACT
@@ -21,6 +22,7 @@ OTHERS: dict[str, Callable[..., Constructor]] = {
     "tal_vardy": TalVardy,
     "bec": Bec,
     "rca": Rca,
+    "file": CodeFile,
 }
 
 

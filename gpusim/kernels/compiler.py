@@ -9,6 +9,7 @@ import functools
 import hashlib
 import os
 import platform
+import re
 import shlex
 import shutil
 import subprocess
@@ -48,6 +49,11 @@ class Compiler:
     """The executable and all flags."""
     target: str
     """Its predefined macros, which name its version and every instruction set that it will use."""
+
+    @property
+    def version(self) -> str:
+        found = re.search(r"__VERSION__ \"(.*)\"", self.target)
+        return f"{Path(self.command[0]).name} {found[1] if found else ''}"
 
     def build(self, source: str, options: tuple[str, ...] = ()) -> Path:
         """The path of the shared library made from `source`, compiling it if the cache has none."""
@@ -107,5 +113,7 @@ def _find(named: str, flags: str, path: str) -> Compiler:
             except CompilerError as error:
                 failure = error
             else:
+                # GCC would otherwise undo the interleaving of lanes/several.hpp.
+                command += () if "__clang__" in macros else ("-fno-tree-ter",)
                 return Compiler(command, "\n".join(sorted(macros.splitlines())))
     raise failure

@@ -12,18 +12,20 @@ KERNEL simulate_sc(const u32* table, const u32* schedule, u32 key0, u32 key1, fl
     const Rows<Word> decided = sent + code.rows();
     for (int group = team_index(); group < frames.groups(); group += team_count()) {
         send(code, frames.generator(key0, key1, group), {llr_mean, fading}, sent, llr);
-        decode_sc(code, schedule, llr, llr + code.length(), decided);
+        decode_sc(code, schedule, llr, decided);
         compare(code, sent, decided, group, count, report);
     }
 }
 
-// llrs [group][N] to codewords [group][N / 32]. A team's scratch is N rows of `reals`.
+// llrs [group][N] to codewords [group][N / 32]. A team's scratch is 2 N rows of `reals`.
 KERNEL decode_frames(const u32* table, const u32* schedule, int count, float* llrs, float* reals,
                      u32* /* words */, u32* codewords) {
     const PolarCode code{table};
-    const Rows<Real> tree = rows_of(reals) + 1LL * code.length() * team_index();
+    const Rows<Real> llr = rows_of(reals) + 2LL * code.length() * team_index();
     for (long long group = team_index(); group * LANES < count; group += team_count()) {
-        decode_sc(code, schedule, rows_of(llrs) + group * code.length(), tree,
-                  rows_of(codewords) + group * code.rows());
+        const Rows<Real> given = rows_of(llrs) + group * code.length();
+        for (int i = team_rank(); i < code.length(); i += team_size()) llr[i] = given[i];
+        team_sync();
+        decode_sc(code, schedule, llr, rows_of(codewords) + group * code.rows());
     }
 }

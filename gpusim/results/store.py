@@ -7,16 +7,17 @@ of them, so nothing waits for the end of a sweep.
 import contextlib
 import errno
 import functools
+import hashlib
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import filelock
 
-from gpusim import text
+from gpusim import files, text
 from gpusim.checks import InputError
 from gpusim.results.csv_reader import NewerFormatError, parse_results
-from gpusim.results.csv_writer import write_results
+from gpusim.results.csv_writer import COLUMNS, write_results
 from gpusim.results.records import read_record, record_name, write_record
 from gpusim.results.rows import Part, Point, Row, merge
 
@@ -81,9 +82,18 @@ class Store:
                 write_record(path, point, part)
             self.tabulate()
 
-    def tabulate(self, more: Iterable[Row] = ()) -> list[Row]:
+    def _keep_edits(self) -> None:
+        """A table that was saved by another program may hold notes that ours would drop."""
+        content = self.table.read_bytes() if self.table.exists() else b""
+        if content.strip() and not content.startswith(",".join(COLUMNS).encode() + b"\n"):
+            files.replace(
+                self.folder / f"results-edited-{hashlib.sha256(content).hexdigest()[:8]}.csv", content
+            )
+
+    def tabulate(self) -> list[Row]:
         """Brings results.csv up to date. The caller holds the lock."""
-        rows = merge([*self.rows(), *more])
+        rows = self.rows()
         if rows:
+            self._keep_edits()
             write_results(self.table, rows)
         return rows

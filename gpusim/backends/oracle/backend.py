@@ -8,11 +8,12 @@ import numpy as np
 from gpusim import machine
 from gpusim.arrays import BitArray, FloatArray
 from gpusim.backends import memory
-from gpusim.backends.oracle import polar
+from gpusim.backends.oracle import polar, turbo
 from gpusim.backends.oracle.randomness import random_bits, received_llrs
 from gpusim.backends.protocol import Decoded, Link, Outcome, Worker
 from gpusim.codes.decoder import Decoder, list_sizes
 from gpusim.codes.polar import PolarCode, encode
+from gpusim.codes.turbo import TurboCode
 
 _BYTES_PER_LLR = 80
 
@@ -20,6 +21,9 @@ _BYTES_PER_LLR = 80
 def send(link: Link, frames: range) -> tuple[BitArray, FloatArray]:
     """The payloads of these frames, and their LLRs at the receiver."""
     indices = np.array(frames, np.uint64)
+    if isinstance(link.code, TurboCode):
+        payload = random_bits(link.key, indices, link.code.info_bits)
+        return payload, received_llrs(link.channel, link.key, indices, turbo.encode(link.code, payload))
     payload = random_bits(link.key, indices, link.code.length)[:, link.code.payload_positions]
     return payload, received_llrs(link.channel, link.key, indices, encode(link.code, payload))
 
@@ -40,7 +44,10 @@ class NumpyWorker:
 
     def _run(self, frames: range, first_slot: int, cancel: threading.Event) -> Outcome:
         payload, llr = send(self._link, frames)
-        decoded = polar.decode(self._link.code, self._link.decoder, llr, cancel)
+        if isinstance(self._link.code, TurboCode):
+            decoded = turbo.decode(self._link.code, llr, cancel)
+        else:
+            decoded = polar.decode(self._link.code, self._link.decoder, llr, cancel)
         bit_errors = (decoded.payload != payload).sum(axis=1)
         stage = np.searchsorted(list_sizes(self._link.decoder), decoded.list_size)
         slots = np.flatnonzero((bit_errors > 0) | ~decoded.crc_ok | (stage > 0))

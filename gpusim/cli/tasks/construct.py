@@ -11,8 +11,8 @@ log = logging.getLogger(__name__)
 
 
 def _point(settings: Settings) -> float:
-    if settings.ebn0_db is None and settings.design.design_ebn0_db is not None:
-        return settings.design.design_ebn0_db
+    if settings.ebn0_db is None and settings.polar.design_ebn0_db is not None:
+        return settings.polar.design_ebn0_db
     if settings.ebn0_db is None or len(settings.ebn0_db) > 1:
         raise InputError(
             "task=construct designs for one Eb/N0: give one, as in ebn0_db=2, or sweep them with -m."
@@ -27,7 +27,7 @@ def check(settings: Settings, here: bool) -> None:
 def run(settings: Settings) -> None:
     ebn0_db, folder = _point(settings), settings.job_dir
     with constructing(settings.threads):
-        designed = settings.design.at(ebn0_db)
+        designed = settings.polar.at(ebn0_db)
     write_pc(folder / "code.pc", designed.reliability.order, designed.channel)
     write_reliability(folder / "reliability.csv", designed.code, designed.reliability)
     print(f"{designed.code}, by {settings.curve.constructor}. At {ebn0_db:g} dB {designed.verdict}.")

@@ -1,10 +1,12 @@
 """task=simulate: a curve, point by point, saved as it goes."""
 
+import contextlib
 import logging
 import re
 import time
 from collections.abc import Sequence
 
+from gpusim.backends.gpu_claims import own_gpu
 from gpusim.backends.protocol import Backend, Link
 from gpusim.backends.selection import select_backend
 from gpusim.cli import progress
@@ -20,6 +22,7 @@ from gpusim.simulation.counts import Counts
 from gpusim.simulation.engine import PointRun
 from gpusim.simulation.frames import WHOLE, philox_key
 from gpusim.simulation.stopping import Quota
+from gpusim.simulation.turbo_design import TurboDesign
 
 log = logging.getLogger(__name__)
 
@@ -27,16 +30,25 @@ SAVE_SECONDS = 4.0
 
 
 def check(settings: Settings, here: bool) -> None:
-    check_decodable(settings.decoder, settings.design.length, settings.design.crc)
+    if not isinstance(settings.design, TurboDesign):
+        check_decodable(settings.decoder, settings.design.length, settings.design.crc)
     Store(settings.output_dir).rows()
     if here:
         backend = select_backend(settings.backend, settings.threads, settings.gpus)
-        backend.check_fits(settings.design.length, settings.decoder)
+        backend.check_fits(settings.curve.length, settings.decoder)
 
 
 def _prepare(settings: Settings, ebn0_db: float) -> tuple[Point, Link]:
     """Constructs the point's code, and writes it down."""
-    curve = settings.curve
+    curve, channel, key = (
+        settings.curve,
+        settings.design.channel_at(ebn0_db),
+        philox_key(settings.seed, ebn0_db),
+    )
+    if isinstance(settings.design, TurboDesign):
+        return Point(curve, ebn0_db, point_id(curve, ebn0_db, "")), Link(
+            settings.design.code, settings.decoder, channel, key
+        )
     with progress.constructing(settings.threads):
         designed = settings.design.at(ebn0_db)
     code = designed.code
@@ -47,10 +59,9 @@ def _prepare(settings: Settings, ebn0_db: float) -> tuple[Point, Link]:
     code_file = f"codes/{name}_N{code.length}_K{code.info_bits}_{ebn0_db:g}dB_{identity}.pc"
     if not (settings.output_dir / code_file).exists():
         write_pc(settings.output_dir / code_file, designed.reliability.order, designed.channel)
-    link = Link(
-        code, settings.decoder, settings.design.channel_at(ebn0_db), philox_key(settings.seed, ebn0_db)
+    return Point(curve, ebn0_db, identity, designed.sc_bound, code_file), Link(
+        code, settings.decoder, channel, key
     )
-    return Point(curve, ebn0_db, identity, designed.sc_bound, code_file), link
 
 
 def _simulate_point(settings: Settings, store: Store, backend: Backend, ebn0_db: float) -> Counts:
@@ -97,8 +108,13 @@ def _below_floor(settings: Settings, store: Store, ebn0_db: float) -> bool:
     return any(c.bler_high < floor or (c.frame_errors and c.bler < floor and quota.met(c)) for c in before)
 
 
-def _simulate_curve(settings: Settings, store: Store) -> None:
-    backend = select_backend(settings.backend, settings.threads, settings.gpus)
+def _simulate_curve(settings: Settings, store: Store, backend: Backend) -> None:
+    if isinstance(settings.design, TurboDesign):
+        log.info(
+            "LTE turbo code with the standard's block size K = %d; it sends %d bits.",
+            settings.curve.info_bits,
+            settings.curve.length,
+        )
     with progress.constructing(settings.threads):
         estimate, lists = settings.design.log10_bler_estimate, settings.decoder.list_size > 1
         points = settings.ebn0_db or waterfall.waterfall_points(estimate, head_start=lists)
@@ -128,7 +144,9 @@ def _publish(settings: Settings, store: Store) -> None:
 def run(settings: Settings) -> None:
     store = Store(settings.output_dir)
     try:
-        _simulate_curve(settings, store)
+        shared = settings.runs_beside_others and settings.backend in ("auto", "cupy")
+        with own_gpu(settings.gpus) if shared else contextlib.nullcontext(settings.gpus) as gpus:
+            _simulate_curve(settings, store, select_backend(settings.backend, settings.threads, gpus))
     except KeyboardInterrupt:
         _publish(settings, store)
         raise

@@ -43,50 +43,61 @@ INLINE void draw_noise(const Philox& philox, u32 first_block, Real* radius, Real
             refine_tails(philox, first_block + block, four, uniform + 4 * block);
         }
     }
-    UNROLL for (int i = 0; i < 4 * BLOCKS; i++) {
-        radius[i] = flip_sign(square_root(negative_log<17>(uniform[i])), random[i] << 16);
-        const Real half_turns =
-            fused(to_real(as_int(random[i] & 0x7fffu)), real(0x1p-15f), real(0x1p-16f - 0.5f));
-        sine_and_cosine(half_turns, direction[2 * i + 1], direction[2 * i]);
+    UNROLL for (int first = 0; first < 4 * BLOCKS; first += INTERLEAVE) {
+        const auto words = several<INTERLEAVE>([&](int i) INLINE_LAMBDA { return random[first + i]; });
+        const auto uniforms = several<INTERLEAVE>([&](int i) INLINE_LAMBDA { return uniform[first + i]; });
+        const auto radii = flip_sign(square_root(negative_log<17>(uniforms)), words << 16);
+        auto sines = radii, cosines = radii;
+        sine_and_cosine(fused(to_real(as_int(words & 0x7fffu)), real(0x1p-15f), real(0x1p-16f - 0.5f)), sines,
+                        cosines);
+        UNROLL for (int i = 0; i < INTERLEAVE; i++) {
+            radius[first + i] = radii.each[i];
+            direction[2 * (first + i)] = cosines.each[i];
+            direction[2 * (first + i) + 1] = sines.each[i];
+        }
     }
 }
 
-// The LLRs of the 32 positions in row `row` of the code bits.
+template <int COUNT>
+INLINE void draw_gains(const Philox& philox, u32 first_block, Real* gain) {
+    Word random[COUNT];
+    philox.draw<COUNT / 4>(FADING, first_block, random);
+    UNROLL for (int first = 0; first < COUNT; first += INTERLEAVE) {
+        const auto words = several<INTERLEAVE>([&](int i) INLINE_LAMBDA { return random[first + i]; });
+        const auto gains = square_root(negative_log<24>(to_real(as_int((words >> 8) | 1u))));
+        UNROLL for (int i = 0; i < INTERLEAVE; i++) gain[first + i] = gains.each[i];
+    }
+}
+
+// The LLRs of 32 `rows` positions. The loop's body is kept small enough for a CPU's cache of decoded
+// instructions.
 template <bool FADING_CHANNEL>
-INLINE void receive_row(const Philox& philox, float llr_mean, int row, Word bits, Rows<Real> llr) {
-    constexpr int BLOCKS = INTERLEAVE > 1 ? 2 : 1;
+INLINE void receive_rows(const Philox& philox, float llr_mean, int rows, Rows<Word> code_bits,
+                         Rows<Real> llr) {
+    constexpr int BLOCKS = INTERLEAVE > 1 && !FADING_CHANNEL ? 2 : 1, COUNT = 8 * BLOCKS;
     const Real spread = 2.0f * square_root(real(llr_mean));
-    NO_UNROLL for (int done = 0; done < 32; done += 8 * BLOCKS) {
-        Real radius[4 * BLOCKS], direction[8 * BLOCKS];
-        Word fade[8 * BLOCKS];
-        draw_noise<BLOCKS>(philox, 4 * row + done / 8, radius, direction);
-        if constexpr (FADING_CHANNEL) {
-            philox.draw<BLOCKS>(FADING, 8 * row + done / 4, fade);
-            philox.draw<BLOCKS>(FADING, 8 * row + done / 4 + BLOCKS, fade + 4 * BLOCKS);
-        }
-        UNROLL for (int i = 0; i < 8 * BLOCKS; i++) {
+    NO_UNROLL for (int first = COUNT * team_rank(); first < 32 * rows; first += COUNT * team_size()) {
+        Real radius[COUNT / 2], direction[COUNT], gain[COUNT];
+        draw_noise<BLOCKS>(philox, first / 8, radius, direction);
+        if constexpr (FADING_CHANNEL) draw_gains<COUNT>(philox, first / 4, gain);
+        const Word bits = code_bits[first / 32] >> (first % 32);
+        UNROLL for (int i = 0; i < COUNT; i++) {
             Real value;
             if constexpr (FADING_CHANNEL) {
-                const Real gain = square_root(negative_log<24>(to_real(as_int((fade[i] >> 8) | 1u))));
-                value = gain * fused(radius[i / 2] * spread, direction[i], gain * llr_mean);
+                value = gain[i] * fused(radius[i / 2] * spread, direction[i], gain[i] * llr_mean);
             } else {
                 value = fused(radius[i / 2] * spread, direction[i], real(llr_mean));
             }
-            llr[done + i] = flip_sign(value, bits << (31 - i));
+            (llr + first)[i] = flip_sign(value, bits << (31 - i));
         }
-        bits >>= 8 * BLOCKS;
     }
 }
 
 STAGE void receive(const Philox philox, Channel channel, int rows, Rows<Word> bits, Rows<Real> llr) {
     if (channel.fading) {
-        for (int row = team_rank(); row < rows; row += team_size()) {
-            receive_row<true>(philox, channel.llr_mean, row, bits[row], llr + 32 * row);
-        }
+        receive_rows<true>(philox, channel.llr_mean, rows, bits, llr);
     } else {
-        for (int row = team_rank(); row < rows; row += team_size()) {
-            receive_row<false>(philox, channel.llr_mean, row, bits[row], llr + 32 * row);
-        }
+        receive_rows<false>(philox, channel.llr_mean, rows, bits, llr);
     }
     team_sync();
 }

@@ -44,6 +44,7 @@ INLINE Real fused(Real a, Real b, Real c) { return fmaf(a, b, c); }
 INLINE Real square_root(Real x) { return sqrtf(x); }
 INLINE Real minimum(Real a, Real b) { return fminf(a, b); }
 INLINE Real maximum(Real a, Real b) { return fmaxf(a, b); }
+INLINE Real smaller_magnitude(Real a, Real b) { return fminf(fabsf(a), fabsf(b)); }
 INLINE Word minimum(Word a, Word b) { return a < b ? a : b; }
 INLINE Word maximum(Word a, Word b) { return a < b ? b : a; }
 

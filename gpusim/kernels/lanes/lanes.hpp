@@ -30,11 +30,9 @@ INLINE Rows<Word> rows_of(u32* memory) { return {reinterpret_cast<Word*>(memory)
 INLINE Real magnitude(Real x) { return as_real(as_word(x) & ~SIGN_BIT); }
 INLINE Real flip_sign(Real x, Word top_bit) { return as_real(as_word(x) ^ (top_bit & SIGN_BIT)); }
 
-// c0 + x (c1 + x (c2 + ...))
-INLINE Real polynomial(Real, float last) { return real(last); }
-template <class... Higher>
-INLINE Real polynomial(Real x, float lowest, Higher... higher) {
-    return fused(polynomial(x, higher...), x, real(lowest));
+// The smaller magnitude, with the sign of a b.
+INLINE Real smaller_with_product_sign(Real a, Real b) {
+    return flip_sign(smaller_magnitude(a, b), as_word(a) ^ as_word(b));
 }
 
 INLINE Word parity(Word bits) {

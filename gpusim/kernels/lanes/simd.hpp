@@ -62,6 +62,11 @@ INLINE Word as_word(Int x) { return (Word)x; }
 INLINE Int as_int(Word x) { return (Int)x; }
 INLINE Real to_real(Int x) { return __builtin_convertvector(x, Real); }
 
+#if VECTOR_BYTES < 64
+INLINE Real smaller_magnitude(Real a, Real b) {
+    return minimum((Real)((Word)a & 0x7fffffffu), (Real)((Word)b & 0x7fffffffu));
+}
+#endif
 INLINE Word minimum(Word a, Word b) { return a < b ? a : b; }
 INLINE Word maximum(Word a, Word b) { return a < b ? b : a; }
 

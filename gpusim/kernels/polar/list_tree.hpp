@@ -57,10 +57,12 @@ INLINE void descend_in_blocks(const ListTree& tree, int stage) {
                 UNROLL for (int i = 0; i < BLOCK; i++) a[i] = (node + chunk * size + first)[i];
                 UNROLL for (int i = 0; i < BLOCK; i++) b[i] = (node + chunk * size + half + first)[i];
             }
-            const Word bits = RIGHT ? left[first / 32] >> (first % 32) : word(0);
-            UNROLL for (int i = 0; i < BLOCK; i++) {
-                (child + first)[i] =
-                    RIGHT ? variable_node(a[i], b[i], bits << (31 - i)) : check_node(a[i], b[i]);
+            if constexpr (RIGHT) {
+                const Word bits = left[first / 32] >> (first % 32);
+                UNROLL for (int i = 0; i < BLOCK; i++)(child + first)[i] =
+                    variable_node(a[i], b[i], bits << (31 - i));
+            } else {
+                check_nodes<BLOCK>(a, b, child + first);
             }
         }
     });

@@ -3,21 +3,38 @@
 
 #include "chain/elementary.hpp"
 
-INLINE Real min_sum(Real a, Real b) { return maximum(minimum(a, b), -maximum(a, b)); }
-
 // 2 atanh(tanh(a/2) tanh(b/2)) = ln(1 + A B / (A + B + 2)) with A = e^|a| - 1 and B = e^|b| - 1, a form that
 // keeps its relative accuracy for tiny LLRs. Above 9, adding to both magnitudes adds the same to the result.
-INLINE Real box_plus(Real a, Real b) {
-    const Real low = minimum(magnitude(a), magnitude(b));
-    const Real high = maximum(magnitude(a), magnitude(b));
-    const Real capped = minimum(low, real(9));
-    const Real A = exponential_minus_one(capped);
-    const Real B = exponential_minus_one(capped + minimum(high - low, real(18)));
-    const Real result = (low - capped) + log_of_one_plus_ratio(A * B, A + B + 2.0f);
+template <class Reals>
+INLINE Reals box_plus(Reals a, Reals b) {
+    const Reals low = minimum(magnitude(a), magnitude(b));
+    const Reals high = maximum(magnitude(a), magnitude(b));
+    const Reals capped = minimum(low, real(9));
+    const Reals A = exponential_minus_one(capped);
+    const Reals B = exponential_minus_one(capped + minimum(high - low, real(18)));
+    const Reals result = (low - capped) + log_of_one_plus_ratio(A * B, A + B + 2.0f);
     return flip_sign(result, as_word(a) ^ as_word(b));
 }
 
-INLINE Real check_node(Real a, Real b) { return EXACT ? box_plus(a, b) : min_sum(a, b); }
+template <int COUNT, class In, class Out>
+STAGE void box_plus_each(In a, In b, Out out) {
+    const auto results = box_plus(several<COUNT>([&](int i) INLINE_LAMBDA { return a[i]; }),
+                                  several<COUNT>([&](int i) INLINE_LAMBDA { return b[i]; }));
+    UNROLL for (int i = 0; i < COUNT; i++) out[i] = results.each[i];
+}
+
+// out[i] from a[i] and b[i]; each is an array or Rows.
+template <int COUNT, class In, class Out>
+INLINE void check_nodes(In a, In b, Out out) {
+    constexpr int GROUP = !EXACT ? 1 : COUNT < INTERLEAVE ? COUNT : INTERLEAVE;
+    UNROLL for (int i = 0; i < COUNT; i += GROUP) {
+        if constexpr (EXACT) {
+            box_plus_each<GROUP>(a + i, b + i, out + i);
+        } else {
+            out[i] = smaller_with_product_sign(a[i], b[i]);
+        }
+    }
+}
 
 // The left child's code bit is the top bit of `bit`.
 INLINE Real variable_node(Real a, Real b, Word bit) { return b + flip_sign(a, bit); }

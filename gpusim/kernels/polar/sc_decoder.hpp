@@ -1,76 +1,86 @@
 // SC decoding, a frame in each lane, by a schedule made in kernels/sc_schedule.py.
 //
-// `tree` has N rows: a node of 2^s positions keeps its LLRs in rows 2^s to 2^(s+1), and the root reads
-// `channel`. `bits` has N / 32 rows: a decoded node leaves its codeword at its own positions.
+// `llr` has 2 N rows, the channel's first. The schedule says where each node's LLRs lie: a left child of 2^s
+// positions has rows N + 2^s to N + 2^(s+1), and a right child overwrites the upper half of its parent.
+// `bits` has N / 32 rows: a decoded node leaves its codeword at its own positions.
 // The warps of a team share each step's rows; the first alone decodes the subtrees of 64.
 #pragma once
 
 #include "polar/code.hpp"
 #include "polar/sc_subtree.hpp"
 
-enum class Op : u32 { STOP, LEFT, RIGHT, RIGHT_OF_FROZEN, COMBINE, FROZEN, HARD, SUBTREE };
-
-struct Step {
-    u32 op_and_stage, row, unfrozen[2];
+enum class Op : u32 {
+    STOP,
+    LEFT,
+    RIGHT,
+    RIGHT_OF_FROZEN,
+    COMBINE,
+    FROZEN,
+    HARD,
+    SUBTREE,
+    LEFT_LEFT,
+    RIGHT_LEFT
 };
 
+struct Step {
+    u32 op_and_stage, node, row, unfrozen[2];
+};
+
+constexpr int BLOCK = 4;
+
+// BLOCK LLRs of a child, from position `first` on.
 template <Op OP>
-INLINE Real child_llr(Real a, Real b, Word left_bit) {
-    return OP == Op::LEFT ? check_node(a, b) : OP == Op::RIGHT ? variable_node(a, b, left_bit) : a + b;
+INLINE void child_llrs(int half, Rows<Real> node, Rows<Word> left, int first, Real* out) {
+    Real a[BLOCK], b[BLOCK];
+    UNROLL for (int i = 0; i < BLOCK; i++) a[i] = (node + first)[i], b[i] = (node + first + half)[i];
+    if constexpr (OP == Op::LEFT) {
+        check_nodes<BLOCK>(a, b, out);
+    } else {
+        const Word bits = OP == Op::RIGHT ? left[first / 32] >> (first % 32) : word(0);
+        UNROLL for (int i = 0; i < BLOCK; i++) out[i] = variable_node(a[i], b[i], bits << (31 - i));
+    }
 }
 
-template <Op OP>
-INLINE void descend(int half, Rows<Real> node, Rows<Word> left, Rows<Real> child) {
-    for (int first = 32 * team_rank(); first < half; first += 32 * team_size()) {
-        const Rows<Real> a = node + first, b = a + half, out = child + first;
-        Word bits = OP == Op::RIGHT ? left[first / 32] : word(0);
-        NO_UNROLL for (int done = 0; done < 32; done += 8) {
-            Real values[8];
-            UNROLL for (int i = 0; i < 8; i++) values[i] =
-                child_llr<OP>(a[done + i], b[done + i], bits << (31 - i));
-            UNROLL for (int i = 0; i < 8; i++) out[done + i] = values[i];
-            bits >>= 8;
+// One child's LLRs; with THEN_LEFT also its own left child's, while they are in registers.
+template <Op OP, bool THEN_LEFT>
+INLINE void descend(int half, Rows<Real> node, Rows<Word> left, Rows<Real> left_children) {
+    const Rows<Real> child = OP == Op::LEFT ? left_children + half : node + half;
+    const int count = THEN_LEFT ? half / 2 : half;
+    NO_UNROLL for (int first = BLOCK * team_rank(); first < count; first += BLOCK * team_size()) {
+        Real lower[BLOCK], upper[BLOCK];
+        child_llrs<OP>(half, node, left, first, lower);
+        if constexpr (THEN_LEFT) child_llrs<OP>(half, node, left, first + count, upper);
+        UNROLL for (int i = 0; i < BLOCK; i++)(child + first)[i] = lower[i];
+        if constexpr (THEN_LEFT) {
+            UNROLL for (int i = 0; i < BLOCK; i++)(child + first + count)[i] = upper[i];
+            check_nodes<BLOCK>(lower, upper, left_children + count + first);
         }
     }
 }
 
-INLINE void decode_64(Rows<Real> node, const u32* unfrozen, Rows<Word> bits) {
-    Word left = word(0), last = word(0);
-    NO_UNROLL for (int side = 0; side < 2; side++) {
-        left = last;
-        last = word(0);
-        if (!unfrozen[side]) continue;
-        Real child[32];
-        if (side == 0) {
-            UNROLL for (int i = 0; i < 32; i++) child[i] = check_node(node[i], node[i + 32]);
-        } else {
-            UNROLL for (int i = 0; i < 32; i++) child[i] =
-                variable_node(node[i], node[i + 32], left << (31 - i));
-        }
-        last = decode_subtree<32>(child, unfrozen[side]);
-    }
-    bits[0] = left ^ last;
-    bits[1] = last;
-}
-
-STAGE void decode_sc(PolarCode code, const u32* schedule, Rows<Real> channel, Rows<Real> tree,
-                     Rows<Word> all_bits) {
-    const int length = code.length();
+STAGE void decode_sc(PolarCode code, const u32* schedule, Rows<Real> llr, Rows<Word> all_bits) {
+    const Rows<Real> left_children = llr + code.length();
     for (const Step* step = reinterpret_cast<const Step*>(schedule);; step++) {
         const int size = 1 << (step->op_and_stage >> 8), half = size / 2;
-        const Rows<Real> node = size == length ? channel : tree + size;
+        const Rows<Real> node = llr + step->node;
         const Rows<Word> bits = all_bits + step->row;
         switch (static_cast<Op>(step->op_and_stage & 0xff)) {
             case Op::STOP:
                 return;
             case Op::LEFT:
-                descend<Op::LEFT>(half, node, bits, tree + half);
+                descend<Op::LEFT, false>(half, node, bits, left_children);
                 break;
             case Op::RIGHT:
-                descend<Op::RIGHT>(half, node, bits, tree + half);
+                descend<Op::RIGHT, false>(half, node, bits, left_children);
                 break;
             case Op::RIGHT_OF_FROZEN:
-                descend<Op::RIGHT_OF_FROZEN>(half, node, bits, tree + half);
+                descend<Op::RIGHT_OF_FROZEN, false>(half, node, bits, left_children);
+                break;
+            case Op::LEFT_LEFT:
+                descend<Op::LEFT, true>(half, node, bits, left_children);
+                break;
+            case Op::RIGHT_LEFT:
+                descend<Op::RIGHT, true>(half, node, bits, left_children);
                 break;
             case Op::COMBINE:
                 for (int row = team_rank(); row < half / 32; row += team_size())
@@ -85,7 +95,12 @@ STAGE void decode_sc(PolarCode code, const u32* schedule, Rows<Real> channel, Ro
                 }
                 break;
             case Op::SUBTREE:
-                if (team_rank() == 0) decode_64(node, step->unfrozen, bits);
+                if (team_rank() == 0) {
+                    Word left, right;
+                    decode_children<32>(node, step->unfrozen[0], step->unfrozen[1], left, right);
+                    bits[0] = left ^ right;
+                    bits[1] = right;
+                }
                 break;
         }
         team_sync();

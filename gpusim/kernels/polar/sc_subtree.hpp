@@ -17,29 +17,50 @@ INLINE Word decode_parity_check(const Real* llr) {
     return bits ^ (weakest & -weakest & -(odd & 1u));
 }
 
+template <int SIZE, class Llrs>
+INLINE Word decode_subtree(Llrs llr, u32 unfrozen);
+
+// The codewords of a node's two children.
+// Large nodes loop over their children, so that the code of a subtree stays in the instruction cache.
+template <int HALF, class Llrs>
+INLINE void decode_children(Llrs llr, u32 in_left, u32 in_right, Word& left, Word& right) {
+    right = word(0);
+    const auto decode_side = [&](int side) INLINE_LAMBDA {
+        const u32 unfrozen = side ? in_right : in_left;
+        left = right;
+        right = word(0);
+        if (!unfrozen) return;
+        Real child[HALF];
+        if (side == 0) {
+            check_nodes<HALF>(llr, llr + HALF, child);
+        } else if (in_left) {
+            UNROLL for (int i = 0; i < HALF; i++) child[i] =
+                variable_node(llr[i], llr[i + HALF], left << (31 - i));
+        } else {
+            UNROLL for (int i = 0; i < HALF; i++) child[i] = llr[i] + llr[i + HALF];
+        }
+        right = decode_subtree<HALF>(child, unfrozen);
+    };
+    if constexpr (HALF >= 4) {
+        NO_UNROLL for (int side = 0; side < 2; side++) decode_side(side);
+    } else {
+        decode_side(0);
+        decode_side(1);
+    }
+}
+
 // At least one position is unfrozen.
-template <int SIZE>
-INLINE Word decode_subtree(const Real* llr, u32 unfrozen) {
+template <int SIZE, class Llrs>
+INLINE Word decode_subtree(Llrs llr, u32 unfrozen) {
     constexpr u32 ALL = ~0u >> (32 - SIZE);
     if constexpr (SIZE == 1) {
         return hard_decisions<1>(llr);
     } else {
         if (unfrozen == ALL) return hard_decisions<SIZE>(llr);
         if (!EXACT && SIZE >= 4 && unfrozen == ALL - 1) return decode_parity_check<SIZE>(llr);
-
         constexpr int HALF = SIZE / 2;
-        const u32 in_left = unfrozen & (ALL >> HALF), in_right = unfrozen >> HALF;
-        Real child[HALF];
-        Word left = word(0), right = word(0);
-        if (in_left) {
-            UNROLL for (int i = 0; i < HALF; i++) child[i] = check_node(llr[i], llr[i + HALF]);
-            left = decode_subtree<HALF>(child, in_left);
-            UNROLL for (int i = 0; i < HALF; i++) child[i] =
-                variable_node(llr[i], llr[i + HALF], left << (31 - i));
-        } else {
-            UNROLL for (int i = 0; i < HALF; i++) child[i] = llr[i] + llr[i + HALF];
-        }
-        if (in_right) right = decode_subtree<HALF>(child, in_right);
+        Word left, right;
+        decode_children<HALF>(llr, unfrozen & (ALL >> HALF), unfrozen >> HALF, left, right);
         return (left ^ right) | (right << HALF);
     }
 }

@@ -1,0 +1,66 @@
+"""The turbo code of LTE (3GPP TS 36.212, section 5.1.3.2): rate 1/3, terminated, with no rate matching."""
+
+import bisect
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpusim import checks
+from gpusim.arrays import IntArray
+from gpusim.checks import InputError
+from gpusim.codes.qpp import BLOCK_SIZES, COEFFICIENTS
+
+TAIL = 3
+
+
+def block_size_within(length: object) -> int:
+    """The standard's largest block size that is at most a third of `length`."""
+    bits = checks.whole_number(
+        "with code=turbo, code.length", length, 3 * BLOCK_SIZES[0], 3 * BLOCK_SIZES[-1] + 4 * TAIL
+    )
+    return BLOCK_SIZES[bisect.bisect_right(BLOCK_SIZES, bits // 3) - 1]
+
+
+def stream_pitch(info_bits: int) -> int:
+    """A frame is three streams of this many places: the systematic bits with both encoders' tail inputs, then
+    each encoder's parity. Places left over are not sent. The order changes nothing on a memoryless channel.
+    """
+    return -(-(info_bits + 2 * TAIL) // 32) * 32
+
+
+@dataclass(frozen=True)
+class TurboCode:
+    """The LTE turbo code, with its Log-MAP decoder's number of iterations.
+
+    Args:
+        info_bits: one of the standard's 188 block sizes, from 40 to 6144.
+    """
+
+    info_bits: int
+    iterations: int = 8
+
+    def __post_init__(self) -> None:
+        size = checks.whole_number(
+            "with code=turbo, code.info_bits", self.info_bits, BLOCK_SIZES[0], BLOCK_SIZES[-1]
+        )
+        if size not in COEFFICIENTS:
+            above = bisect.bisect(BLOCK_SIZES, size)
+            nearest = f"{BLOCK_SIZES[above - 1]} and {BLOCK_SIZES[above]}"
+            raise InputError(f"code.info_bits={size} is not a block size of LTE; the nearest are {nearest}.")
+        object.__setattr__(self, "info_bits", size)
+        object.__setattr__(self, "iterations", checks.whole_number("code.iterations", self.iterations, 1, 64))
+
+    @property
+    def length(self) -> int:
+        return 3 * self.info_bits + 4 * TAIL
+
+    @property
+    def rate(self) -> float:
+        return self.info_bits / self.length
+
+    @property
+    def interleaver(self) -> IntArray:
+        """The second encoder's input i is payload bit interleaver[i]."""
+        f1, f2 = COEFFICIENTS[self.info_bits]
+        index = np.arange(self.info_bits, dtype=np.int64)
+        return (f1 * index + f2 * index**2) % self.info_bits

@@ -1,0 +1,76 @@
+"""constructor=file."""
+
+import functools
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from gpusim import checks
+from gpusim.arrays import BoolArray, IntArray
+from gpusim.channels import Channel
+from gpusim.checks import InputError
+from gpusim.construction.code_files.columns import pick_list
+from gpusim.construction.code_files.meaning import KINDS, CodeList
+from gpusim.construction.code_files.numbers import read_numbers
+from gpusim.construction.exact_phi import EXACT
+from gpusim.construction.gaussian import GaussianApproximation
+from gpusim.construction.reliability import Constructor, Reliability
+
+
+@dataclass(frozen=True, eq=False)
+class _GivenCode:
+    """The file's choice of positions, with the exact GA's estimates of them."""
+
+    order: IntArray | None
+    unfrozen: BoolArray
+
+    def reliability(self, channel: Channel, length: int) -> Reliability:
+        estimate = GaussianApproximation(EXACT).reliability(channel, length)
+        order = self.order
+        if order is None:
+            order = estimate.order[np.argsort(~self.unfrozen[estimate.order], kind="stable")]
+        return Reliability(-np.argsort(order).astype(float), estimate.log10_pe, estimate.log_llr_mean)
+
+
+@dataclass(frozen=True)
+class CodeFile:
+    path: str | os.PathLike[str] | None = None
+    kind: str = "auto"
+    base: int | str = "auto"
+    bit_reversed: bool = False
+    column: int | str | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.path, str | os.PathLike):
+            raise InputError("constructor=file needs constructor.path, the file that holds the code.")
+        checks.one_of("constructor.kind", self.kind, ("auto", *KINDS))
+        checks.one_of("constructor.base", str(self.base), ("auto", "0", "1"))
+        checks.one_of("constructor.bit_reversed", str(self.bit_reversed).lower(), ("true", "false"))
+
+    @property
+    def _file(self) -> Path:
+        return Path(self.path or "").expanduser()
+
+    @property
+    def label(self) -> str:
+        return self._file.name + (" bit-reversed" if self.bit_reversed else "")
+
+    def fitted(self, length: int, count: int) -> Constructor:
+        """The constructor of the one code, with `count` of `length` positions unfrozen, that the file holds."""
+        status = self._file.stat() if self._file.exists() else None
+        return _read(self, length, count, status and (status.st_ino, status.st_size, status.st_ctime_ns))
+
+    def reliability(self, channel: Channel, length: int) -> Reliability:
+        return self.fitted(length, length // 2).reliability(channel, length)
+
+
+@functools.lru_cache(8)
+def _read(settings: CodeFile, length: int, count: int, version: object) -> _GivenCode:
+    """Cached, so that the jobs of a sweep say what they found only once."""
+    path = settings._file
+    code = CodeList(pick_list(read_numbers(path), settings.column, path), path, length, count)
+    base = None if settings.base == "auto" else int(settings.base)
+    reading = code.reading(settings.kind, base, str(settings.bit_reversed).lower() == "true")
+    return _GivenCode(code.order(reading), code.unfrozen(reading))

@@ -1,0 +1,105 @@
+"""Runs an AFF3CT binary on a case, at its fastest settings that lose no BLER."""
+
+import math
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from scipy import stats
+
+from gpusim import Counts
+from gpusim.construction.export import write_pc
+from gpusim.results.aff3ct import tables
+from scripts.benchmarks.cases import Case
+
+_FAST_CHAIN = "--src-implem FAST --mdm-implem FAST --chn-implem FAST --ter-freq 0 -t 1 -e 1000000000"
+_CRCS = {"crc16": "16-CCITT", "crc32": "32-GZIP"}
+
+
+class Timing(NamedTuple):
+    rate: float
+    """Frames a second."""
+    counts: Counts
+
+
+def variants(case: Case) -> list[str]:
+    if case.decoder.name == "log_map":
+        return [
+            f"-p 32 --dec-implem {outer} --dec-sub-simd INTER --dec-sub-implem {inner}"
+            for outer in ("STD", "FAST")
+            for inner in ("STD", "FAST", "VERY_FAST")
+        ]
+    precisions = "-p 32", "-p 16 --qnt-implem FAST", "-p 8 --qnt-implem FAST"
+    if case.decoder.name == "sc":
+        decoders = ["SC --dec-simd INTRA", "SC --dec-simd INTER"]
+    else:
+        name = "ASCL" if case.decoder.name == "adaptive_scl" else "SCL"
+        decoders = [f"{name}{memory} --dec-simd INTRA" for memory in ("", "_MEM")]
+    return [f"{precision} --dec-type {decoder}" for precision in precisions for decoder in decoders]
+
+
+class Peer:
+    def __init__(self, binary: Path, case: Case, folder: Path) -> None:
+        self._case = case
+        self._command = [str(binary), *_FAST_CHAIN.split(), "-m", str(case.ebn0_db), "-M", str(case.ebn0_db)]
+        if case.decoder.name == "log_map":
+            self._command += (
+                f"-C TURBO -K {case.info_bits} --itl-type LTE --dec-ite 8 --dec-sub-max MAXS".split()
+            )
+            return
+        design = case.design()
+        designed = design.at(case.ebn0_db)
+        write_pc(folder / "code.pc", designed.reliability.order, designed.channel)
+        self._command += f"-C POLAR -N {case.length} -K {case.info_bits + design.crc.width}".split()
+        self._command += [
+            "--dec-implem",
+            "FAST",
+            "--enc-fb-gen-method",
+            "FILE",
+            "--enc-fb-awgn-path",
+            str(folder / "code.pc"),
+        ]
+        if case.crc:
+            self._command += (
+                f"--crc-type {_CRCS[case.crc]} --crc-implem FAST -L {case.decoder.list_size}".split()
+            )
+
+    def run(self, variant: str, seconds: float, seed: int = 0) -> Timing | None:
+        """None if this build of AFF3CT cannot run the variant."""
+        command = [
+            *self._command,
+            *variant.split(),
+            "--sim-stop-time",
+            str(math.ceil(seconds)),
+            "--sim-seed",
+            str(seed),
+        ]
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        if "Unknown argument" in done.stderr:
+            raise SystemExit(f"This AFF3CT does not know the options of version 3.0.2: {done.stderr[:200]}")
+        rows = tables(done.stdout)
+        if done.returncode or not rows or not int(rows[0][2]["FRA"]):
+            return None
+        case, cells = self._case, rows[0][2]
+        if abs(float(cells["Es/N0"]) - case.ebn0_db - 10 * math.log10(case.info_bits / case.length)) > 0.006:
+            raise SystemExit(f"AFF3CT took another code rate for {case.name}: Es/N0 is {cells['Es/N0']} dB.")
+        return Timing(
+            float(cells["SIM_THR"]) * 1e6 / case.info_bits, Counts(int(cells["FRA"]), int(cells["FE"]))
+        )
+
+    def fastest(self, candidates: Sequence[str], seconds: float, ours: Counts) -> str:
+        """A variant is left out only where its BLER is surely above ours, so any doubt favours AFF3CT."""
+        rates = {}
+        for variant in candidates:
+            timing = self.run(variant, seconds)
+            if timing and not loses_bler(timing.counts, ours):
+                rates[variant] = timing.rate
+        if not rates:
+            raise SystemExit(f"AFF3CT has no setting that runs {self._case.name} at gpusim's BLER.")
+        return max(rates, key=rates.__getitem__)
+
+
+def loses_bler(theirs: Counts, ours: Counts) -> bool:
+    table = [[counts.frame_errors, counts.frames - counts.frame_errors] for counts in (theirs, ours)]
+    return stats.fisher_exact(table, alternative="greater").pvalue < 1e-3

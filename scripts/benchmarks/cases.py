@@ -1,0 +1,52 @@
+"""The codes that are timed."""
+
+from dataclasses import dataclass
+
+from gpusim import Decoder, PolarCode, TurboCode
+from gpusim.codes.crc import parse_crc
+from gpusim.codes.decoder import LOG_MAP
+from gpusim.construction.design import PolarDesign
+from gpusim.construction.registry import constructor_named
+
+
+@dataclass(frozen=True)
+class Case:
+    length: int
+    info_bits: int
+    ebn0_db: float
+    decoder: Decoder
+    crc: str | None = None
+    patience: int = 1
+    """How many times longer than the others it must run, for its rare slow frames to average out."""
+
+    @property
+    def name(self) -> str:
+        size = f" {self.decoder.list_size}" if self.decoder.list_size > 1 else ""
+        return f"{self.decoder.name}{size} ({self.length}, {self.info_bits}) {self.ebn0_db:g} dB"
+
+    def design(self, channel: str = "awgn") -> PolarDesign:
+        return PolarDesign(
+            constructor_named("aga4"), self.length, self.info_bits, parse_crc(self.crc), channel
+        )
+
+    def code(self, channel: str = "awgn") -> PolarCode | TurboCode:
+        return (
+            TurboCode(self.info_bits)
+            if self.decoder == LOG_MAP
+            else self.design(channel).at(self.ebn0_db).code
+        )
+
+
+SC = [
+    Case(1024, 512, 2.5, Decoder()),
+    Case(4096, 1365, 1.5, Decoder()),
+    Case(16384, 5461, 1.0, Decoder()),
+    Case(262144, 87381, 0.5, Decoder(), patience=2),
+]
+LISTS = [
+    Case(1024, 512, 1.5, Decoder("scl", 8), "crc16"),
+    Case(1024, 512, 1.5, Decoder("scl", 32), "crc16"),
+    Case(2048, 1024, 1.7, Decoder("adaptive_scl", 32), "crc32"),
+    Case(16384, 5461, 0.51, Decoder("adaptive_scl", 128), "crc16", patience=4),
+]
+TURBO = [Case(16332, 5440, 0.4, LOG_MAP, patience=2)]
