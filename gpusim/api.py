@@ -1,6 +1,6 @@
 """The Python interface: construct, encode, decode and simulate, without Hydra."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,8 @@ from gpusim.codes.decoder import LLR_LIMIT, LOG_MAP, Decoder, check_decodable
 from gpusim.codes.polar import PolarCode
 from gpusim.codes.turbo import TurboCode
 from gpusim.construction.design import PolarDesign
-from gpusim.construction.registry import constructor_named
+from gpusim.construction.registry import as_constructor, constructor_named
+from gpusim.construction.phi import Phi
 from gpusim.construction.reliability import Constructor
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.engine import PointRun
@@ -37,7 +38,7 @@ def construct(
     info_bits: int,
     ebn0_db: float,
     *,
-    constructor: str | Constructor = "aga4",
+    constructor: str | Constructor | Phi | Callable[[Any], Any] = "aga4",
     channel: str = "awgn",
     crc: str | int | None = None,
     **options: object,
@@ -46,14 +47,13 @@ def construct(
 
     Args:
         info_bits: the payload; CRC bits come on top.
-        constructor: a name, or an object with a method `reliability(channel, length)`.
+        constructor: a name, an approximation of phi, or an object with a method `reliability(channel, length)`.
         options: a named constructor's own settings, as in its config: `mu=64`, `path="code.pc"`.
     """
-    if isinstance(constructor, str):
-        constructor = constructor_named(constructor, **options)
-    elif options or not hasattr(constructor, "reliability"):
-        raise InputError("constructor must be a name, or else an object with `reliability` and no options.")
-    design = PolarDesign(constructor, length, info_bits, parse_crc(crc), channel)
+    if options and not isinstance(constructor, str):
+        raise InputError(f"{', '.join(options)} can be set only for a constructor that is given by name.")
+    chosen = constructor_named(constructor, **options) if isinstance(constructor, str) else as_constructor(constructor)
+    design = PolarDesign(chosen, length, info_bits, parse_crc(crc), channel)
     return design.code_from(design.reliability(ebn0_db))
 
 

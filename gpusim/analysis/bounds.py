@@ -1,4 +1,4 @@
-"""The dispersion bound: the normal approximation of Polyanskiy, Poor and Verdu, with no log N / 2N term."""
+"""Capacity, dispersion, and the normal approximation of Polyanskiy, Poor and Verdu with no log N / 2N term."""
 
 import math
 
@@ -19,3 +19,13 @@ def dispersion_bound(channel: str, length: int, info_bits: int, bler: float) -> 
         return law.capacity() - deviations * math.sqrt(law.dispersion() / size) - rate
 
     return optimize.brentq(spare_rate, -10, 100, xtol=2e-6)
+
+
+def capacity(channel: str, ebn0_db: float, rate: float) -> float:
+    """Bits per symbol, at the noise that this Eb/N0 means for a code of this rate."""
+    return channel_at(channel, ebn0_db, checks.positive_number("rate", rate, 1)).capacity()
+
+
+def dispersion(channel: str, ebn0_db: float, rate: float) -> float:
+    """Bits squared per symbol."""
+    return channel_at(channel, ebn0_db, checks.positive_number("rate", rate, 1)).dispersion()

@@ -1,7 +1,14 @@
 """Smooths Hydra's override grammar: paths stay text, and its errors become one line."""
 
 import difflib
+import hashlib
+import os
 import re
+from pathlib import Path
+import yaml
+from omegaconf import DictConfig, OmegaConf
+from hydra.core.config_store import ConfigStore
+from gpusim import text
 from collections.abc import Sequence
 
 from hydra.core.override_parser.types import Quote, QuotedString
@@ -9,6 +16,7 @@ from hydra.errors import MissingConfigException, OverrideParseException
 
 from gpusim.checks import InputError
 
+_MAX_CONFIG_BYTES = 2**20
 _PATH_KEYS = ("output_dir", "constructor.path", "plot.inputs")
 
 
@@ -34,6 +42,33 @@ def quote_paths(arguments: Sequence[str]) -> list[str]:
             else:
                 value = _quoted(value)
             argument = f"{key}={value}"
+        result.append(argument)
+    return result
+
+
+def _stored_config(value: str) -> str:
+    if not value.endswith((".yaml", ".yml")):
+        return value
+    path = Path(value).expanduser()
+    content = text.decode(text.read_bytes(path, _MAX_CONFIG_BYTES), path)
+    try:
+        config = OmegaConf.create(content)
+    except yaml.YAMLError as error:
+        raise InputError(f"{path} is not YAML: {' '.join(str(error).split())}") from None
+    if not isinstance(config, DictConfig):
+        raise InputError(f"{path} must hold a constructor's settings as key: value.")
+    name = f"file_{hashlib.sha256(os.fsencode(path)).hexdigest()[:8]}"
+    ConfigStore.instance().store(name, OmegaConf.merge({"name": path.stem, "design_ebn0_db": None}, config), "constructor")
+    return name
+
+
+def store_constructor_files(arguments: Sequence[str]) -> list[str]:
+    """Lets `constructor=` name a YAML file anywhere, as well as one on Hydra's search path."""
+    result = []
+    for argument in arguments:
+        key, _, value = argument.partition("=")
+        if key == "constructor":
+            argument = f"{key}={','.join(map(_stored_config, [value] if Path(value).is_file() else value.split(',')))}"
         result.append(argument)
     return result
 

@@ -1,13 +1,17 @@
-"""The `constructor` section of a config: a built-in one by name, or the user's own by `_target_`."""
+"""The `constructor` section of a config: a built-in one by name, or the user's own."""
 
+import dataclasses
+import sys
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from hydra.errors import InstantiationException
-from hydra.utils import instantiate
+from hydra.utils import get_object, instantiate
 
 from gpusim import checks
 from gpusim.checks import InputError
-from gpusim.construction.registry import constructor_named
+from gpusim.construction.registry import as_constructor, constructor_named
+from gpusim.construction.approximate_phi import Segment, SegmentedPhi
 from gpusim.construction.reliability import Constructor
 
 
@@ -19,26 +23,40 @@ class Choice(NamedTuple):
     design_ebn0_db: float | None
 
 
-def _users_own(section: dict[str, Any]) -> Any:
+def _users_own(section: dict[str, Any]) -> Constructor:
+    key = "_target_" if "_target_" in section else "phi"
+    if not section[key]:
+        raise InputError(f"constructor.{key} must name a Python object, as in my_module.my_phi.")
+    if str(Path.cwd()) not in sys.path:  # where `python -m` finds it; a launcher's processes need telling
+        sys.path.append(str(Path.cwd()))
     try:
-        return instantiate(section, _convert_="all")
-    except InstantiationException as error:
-        raise InputError(
-            f"Cannot make constructor._target_={section['_target_']}: {error.__cause__ or error}"
-        ) from None
+        given = instantiate(section, _convert_="all") if key == "_target_" else get_object(section["phi"])
+    except (InstantiationException, ImportError, ValueError) as error:
+        raise InputError(f"Cannot load constructor.{key}={section[key]}: {error.__cause__ or error}") from None
+    return as_constructor(given() if isinstance(given, type) else given)
+
+
+def _segmented(section: dict[str, Any]) -> Constructor:
+    fields = [field.name for field in dataclasses.fields(Segment)]
+    segments, shortcut = section["segments"], section.get("shortcut")
+    if not isinstance(segments, list) or not all(isinstance(segment, dict) for segment in segments):
+        raise InputError(f"constructor.segments must be a list of mappings with the keys {', '.join(fields)}.")
+    if shortcut is not None and not (isinstance(shortcut, list) and len(shortcut) == 2):
+        raise InputError(f"constructor.shortcut={shortcut} must be [tau, offset] or null.")
+    known = [{checks.one_of("a segment's key", k, fields): v for k, v in each.items() if v is not None} for each in segments]
+    return as_constructor(SegmentedPhi([Segment(**each) for each in known], shortcut and tuple(shortcut)))
 
 
 def read_constructor(section: dict[str, Any]) -> Choice:
     options = dict(section)
     name, design = str(options.pop("name", "custom")).strip(), options.pop("design_ebn0_db", None)
-    if "_target_" in options:
+    if "segments" in options:
+        constructor = _segmented(options)
+    elif "_target_" in options or "phi" in options:
         constructor = _users_own(options)
-        if not hasattr(constructor, "reliability"):
-            raise InputError(f"constructor._target_={options['_target_']} has no method `reliability`.")
     else:
         constructor = constructor_named(name, **options)
-    if "_target_" not in options:  # as the constructor read them, so that mu=64.0 is mu=64
-        options = {key: getattr(constructor, key, value) for key, value in options.items()}
+        options = {key: getattr(constructor, key, value) for key, value in options.items()}  # mu=64.0 is mu=64
     shown = {
         key: value for key, value in options.items() if isinstance(value, int | float | str) and key[0] != "_"
     }

@@ -18,7 +18,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from gpusim.checks import InputError
 from gpusim.cli import console
-from gpusim.cli.arguments import explain, quote_paths
+from gpusim.cli.arguments import explain, quote_paths, store_constructor_files
 from gpusim.cli.preflight import Refusal
 from gpusim.cli.settings import read_settings
 
@@ -65,7 +65,7 @@ def run_task(config: DictConfig) -> None:
 
 
 def _run_hydra() -> None:
-    sys.argv[1:] = quote_paths(sys.argv[1:])
+    sys.argv[1:] = quote_paths(store_constructor_files(sys.argv[1:]))
     try:
         hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")(run_task)()
     except Refusal as refusal:

@@ -1,6 +1,7 @@
 """A job's config as checked, typed settings. Nothing here computes or writes."""
 
 import fractions
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,8 @@ class Settings:
     task: str
     task_options: dict[str, Any]
     design: PolarDesign | TurboDesign
+    nominal_rate: float
+    """code.rate before the payload is rounded down."""
     decoder: Decoder
     curve: Curve
     ebn0_db: tuple[float, ...] | None
@@ -80,18 +83,16 @@ def _section(config: dict[str, Any], name: str, *keys: str) -> dict[str, Any]:
     return section
 
 
-def _info_bits(code: dict[str, Any], length: int) -> Any:
+def _rate(code: dict[str, Any], length: int) -> fractions.Fraction:
     if code["info_bits"] is not None:
-        return code["info_bits"]
-    try:
-        rate = fractions.Fraction(str(code["rate"]).replace(" ", ""))
-    except (ValueError, ZeroDivisionError):
-        raise InputError(
-            f"code.rate={code['rate']} is neither a fraction such as 1/3 nor a decimal."
-        ) from None
+        return fractions.Fraction(checks.whole_number("code.info_bits", code["info_bits"], 1), length)
+    written = str(code["rate"]).replace(" ", "")
+    if not re.fullmatch(r"\d+/0*[1-9]\d*|-?(\d+\.?\d*|\.\d+)(e-?\d{1,2})?", written):
+        raise InputError(f"code.rate={code['rate']} is neither a fraction such as 1/3 nor a decimal.")
+    rate = fractions.Fraction(written)
     if not 1 <= rate * length <= length:
         raise InputError(f"code.rate={code['rate']} must lie from 1/{length} to 1 at code.length={length}.")
-    return int(rate * length)
+    return rate
 
 
 def _points(value: Any) -> tuple[float, ...] | None:
@@ -109,7 +110,7 @@ def _polar(config: dict[str, Any]) -> tuple[PolarDesign, Decoder, Curve]:
     length, channel = check_length(code["length"]), config["channel"]["name"]
     choice = read_constructor(config["constructor"])
     design = PolarDesign(
-        choice.constructor, length, _info_bits(code, length), crc, channel, choice.design_ebn0_db
+        choice.constructor, length, int(_rate(code, length) * length), crc, channel, choice.design_ebn0_db
     )
     described = choice.name, choice.options, channel, decoder.name, decoder.check_node
     return design, decoder, Curve("polar", *described, length, design.info_bits, crc.name, decoder.list_size)
@@ -138,6 +139,7 @@ def read_settings(job: DictConfig, output_dir: Path, sweep: Any = None) -> Setti
         task=checks.one_of("task", task.pop("name"), TASKS),
         task_options=task,
         design=design,
+        nominal_rate=float(_rate(config["code"], curve.length)),
         decoder=decoder,
         curve=curve,
         ebn0_db=_points(config["ebn0_db"]),

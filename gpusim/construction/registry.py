@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from typing import Any
 
 from gpusim import checks
 from gpusim.checks import InputError
@@ -10,6 +11,7 @@ from gpusim.construction.bec import Bec
 from gpusim.construction.code_files.constructor import CodeFile
 from gpusim.construction.densities.evolution import DensityEvolution
 from gpusim.construction.densities.tal_vardy import TalVardy
+from gpusim.construction.function_phi import FunctionPhi
 from gpusim.construction.exact_phi import EXACT
 from gpusim.construction.gaussian import GaussianApproximation
 from gpusim.construction.phi import Phi
@@ -32,3 +34,20 @@ def constructor_named(name: str, **options: object) -> Constructor:
     for key in options.keys() - known:
         raise InputError(f"constructor={name} has no setting {key}; it has {', '.join(known) or 'none'}.")
     return GaussianApproximation(PHIS[name]) if name in PHIS else OTHERS[name](**options)
+
+
+def as_phi(given: object) -> Phi:
+    """From a name, a Phi, a constructor that has one, or a function of the LLR mean."""
+    if isinstance(given, str):
+        return PHIS[checks.one_of("phi", given, PHIS)]
+    if isinstance(given, GaussianApproximation):
+        return given.phi
+    if isinstance(given, Phi):
+        return given
+    if callable(given):
+        return FunctionPhi(given)
+    raise InputError(f"This needs an approximation of phi: {', '.join(PHIS)}, or your own.")
+
+
+def as_constructor(given: Any) -> Constructor:
+    return given if hasattr(given, "reliability") else GaussianApproximation(as_phi(given))

@@ -1,0 +1,4 @@
+# Your own approximation of phi, in Python.
+name: python
+design_ebn0_db: null  # null: design anew at each point
+phi: null  # module.name of a function of the LLR mean, or of a gpusim.analysis.Phi
