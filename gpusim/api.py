@@ -16,8 +16,8 @@ from gpusim.codes.decoder import LLR_LIMIT, LOG_MAP, Decoder, check_decodable
 from gpusim.codes.polar import PolarCode
 from gpusim.codes.turbo import TurboCode
 from gpusim.construction.design import PolarDesign
-from gpusim.construction.registry import as_constructor, constructor_named
 from gpusim.construction.phi import Phi
+from gpusim.construction.registry import as_constructor, constructor_named
 from gpusim.construction.reliability import Constructor
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.engine import PointRun
@@ -52,7 +52,11 @@ def construct(
     """
     if options and not isinstance(constructor, str):
         raise InputError(f"{', '.join(options)} can be set only for a constructor that is given by name.")
-    chosen = constructor_named(constructor, **options) if isinstance(constructor, str) else as_constructor(constructor)
+    chosen = (
+        constructor_named(constructor, **options)
+        if isinstance(constructor, str)
+        else as_constructor(constructor)
+    )
     design = PolarDesign(chosen, length, info_bits, parse_crc(crc), channel)
     return design.code_from(design.reliability(ebn0_db))
 

@@ -8,4 +8,16 @@ from gpusim.analysis.sets import count_nodes, polarization_sets
 from gpusim.construction.approximate_phi import Segment, SegmentedPhi
 from gpusim.construction.phi import Phi
 
-__all__ = ["Phi", "Segment", "SegmentedPhi", "capacity", "check_rules", "cle", "count_nodes", "dispersion", "dispersion_bound", "fit_phi", "polarization_sets"]
+__all__ = [
+    "Phi",
+    "Segment",
+    "SegmentedPhi",
+    "capacity",
+    "check_rules",
+    "cle",
+    "count_nodes",
+    "dispersion",
+    "dispersion_bound",
+    "fit_phi",
+    "polarization_sets",
+]

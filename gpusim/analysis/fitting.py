@@ -35,7 +35,9 @@ def _first_guess(segments: int) -> FloatArray:
     """The exact slopes at joints that crowd towards 0, as rule 2 asks."""
     joints = np.append(0, np.geomspace(2 + 3 * segments, 3 / segments**2, segments - 1)[::-1])
     slopes = (EXACT.log(joints + 1e-6) - EXACT.log(joints + 2e-6)) / 1e-6
-    curved = np.column_stack([np.log(np.diff(joints)), np.log(slopes[:-1]), special.logit(slopes[1:] / slopes[:-1])])
+    curved = np.column_stack(
+        [np.log(np.diff(joints)), np.log(slopes[:-1]), special.logit(slopes[1:] / slopes[:-1])]
+    )
     return np.append(curved, math.log(slopes[-1]))
 
 

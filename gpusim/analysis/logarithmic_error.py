@@ -27,7 +27,9 @@ def accumulated(exact_logit: float, approximate_logit: float, levels: int) -> tu
 
     The roots' capacities are given as ln(I / (1 - I)), and polarize as erasure channels.
     """
-    exact, approximate = (special.log_expit(erasure_logits(root, 2**levels)) for root in (exact_logit, approximate_logit))
+    exact, approximate = (
+        special.log_expit(erasure_logits(root, 2**levels)) for root in (exact_logit, approximate_logit)
+    )
     initial = special.log_expit(approximate_logit) - special.log_expit(exact_logit)
     return float(abs(approximate - exact).sum()) / math.log(2), 3**levels * abs(float(initial)) / math.log(2)
 

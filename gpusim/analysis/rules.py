@@ -31,7 +31,9 @@ def _jumps(phi: Phi) -> list[tuple[float, float]]:
     low, high, slope = grid[cells], grid[cells + 1], steps[cells - 1] / (grid[cells] - grid[cells - 1])
     for _ in range(35):
         middle = (low + high) / 2
-        first, second = (abs(phi.log(b) - phi.log(a) - slope * (b - a)) for a, b in ((low, middle), (middle, high)))
+        first, second = (
+            abs(phi.log(b) - phi.log(a) - slope * (b - a)) for a, b in ((low, middle), (middle, high))
+        )
         low, high = np.where(first > second, low, middle), np.where(first > second, middle, high)
     places = np.array(sorted({float(f"{t:.11g}") for t in (*low, *getattr(phi, "joints", ()))}))
     sizes = np.expm1(phi.log(places * (1 + 1e-10)) - phi.log(places * (1 - 1e-10)))
@@ -43,7 +45,8 @@ def check_rules(phi: object) -> Verdict:
     logs = approximation.log(np.geomspace(1e-12, 1e4, 20001))
     at_zero, jumps = float(np.exp(approximation.log(np.array([1e-100]))[0])), _jumps(approximation)
     return Verdict(
-        rule_1=bool(np.isfinite(logs).all() and (logs < 0).all()) and not any(polarization_sets(approximation)),
+        rule_1=bool(np.isfinite(logs).all() and (logs < 0).all())
+        and not any(polarization_sets(approximation)),
         rule_2=abs(at_zero - 1) < 1e-9,
         continuous=all(abs(size) < LARGEST_JUMP for _, size in jumps),
         at_zero=at_zero,

@@ -58,7 +58,9 @@ def polarization_sets(phi: object) -> PolarizationSets:
         low, high = np.where(same, middle, low), np.where(same, high, middle)
     edges = [0.0, *np.exp(low).tolist(), math.inf]
     runs = list(zip(kinds[np.append(0, changes + 1)], edges, edges[1:], strict=False))
-    return PolarizationSets(*([(start, end) for kind, start, end in runs if kind == wanted] for wanted in (VIOLATED, REVERSED)))
+    return PolarizationSets(
+        *([(start, end) for kind, start, end in runs if kind == wanted] for wanted in (VIOLATED, REVERSED))
+    )
 
 
 def _coarse_check_node_log(phi: Phi, log_mean: FloatArray, tolerance: float) -> FloatArray:

@@ -101,5 +101,9 @@ class NativeBackend:
         shares = self._shares(code.length, decoder)[: max(1, len(llr) * decoder.list_size // self._lanes)]
         with ThreadPoolExecutor(len(shares)) as pool:
             pieces = np.array_split(llr, len(shares))
-            parts = list(pool.map(lambda share, piece: decode_on(*share, tables, piece), shares, pieces))
+            jobs = [
+                pool.submit(decode_on, *share, tables, piece)
+                for share, piece in zip(shares, pieces, strict=True)
+            ]
+        parts = [job.result() for job in jobs]
         return Decoded(*(np.concatenate(column) for column in zip(*parts, strict=True)))

@@ -55,7 +55,8 @@ def _adaptively(sizes: tuple[int, ...], attempt: Callable[[int, IntArray | None]
         if slots is not None:
             failures = failures.spread_over(slots)
         again = failures.crc_failed & (size < sizes[-1])
-        parts.append(Outcome(*(column[~again] for column in failures), np.full((~again).sum(), stage)))
+        ended = Outcome(*failures, np.full(again.size, stage))
+        parts.append(Outcome._make(column[~again] for column in ended))
         slots = failures.slots[again]
         if not slots.size:
             break

@@ -4,16 +4,16 @@ import difflib
 import hashlib
 import os
 import re
-from pathlib import Path
-import yaml
-from omegaconf import DictConfig, OmegaConf
-from hydra.core.config_store import ConfigStore
-from gpusim import text
 from collections.abc import Sequence
+from pathlib import Path
 
+import yaml
+from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import MissingConfigException, OverrideParseException
+from omegaconf import DictConfig, OmegaConf
 
+from gpusim import text
 from gpusim.checks import InputError
 
 _MAX_CONFIG_BYTES = 2**20
@@ -58,7 +58,9 @@ def _stored_config(value: str) -> str:
     if not isinstance(config, DictConfig):
         raise InputError(f"{path} must hold a constructor's settings as key: value.")
     name = f"file_{hashlib.sha256(os.fsencode(path)).hexdigest()[:8]}"
-    ConfigStore.instance().store(name, OmegaConf.merge({"name": path.stem, "design_ebn0_db": None}, config), "constructor")
+    ConfigStore.instance().store(
+        name, OmegaConf.merge({"name": path.stem, "design_ebn0_db": None}, config), "constructor"
+    )
     return name
 
 

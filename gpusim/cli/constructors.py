@@ -10,8 +10,8 @@ from hydra.utils import get_object, instantiate
 
 from gpusim import checks
 from gpusim.checks import InputError
-from gpusim.construction.registry import as_constructor, constructor_named
 from gpusim.construction.approximate_phi import Segment, SegmentedPhi
+from gpusim.construction.registry import as_constructor, constructor_named
 from gpusim.construction.reliability import Constructor
 
 
@@ -32,7 +32,9 @@ def _users_own(section: dict[str, Any]) -> Constructor:
     try:
         given = instantiate(section, _convert_="all") if key == "_target_" else get_object(section["phi"])
     except (InstantiationException, ImportError, ValueError) as error:
-        raise InputError(f"Cannot load constructor.{key}={section[key]}: {error.__cause__ or error}") from None
+        raise InputError(
+            f"Cannot load constructor.{key}={section[key]}: {error.__cause__ or error}"
+        ) from None
     return as_constructor(given() if isinstance(given, type) else given)
 
 
@@ -40,11 +42,18 @@ def _segmented(section: dict[str, Any]) -> Constructor:
     fields = [field.name for field in dataclasses.fields(Segment)]
     segments, shortcut = section["segments"], section.get("shortcut")
     if not isinstance(segments, list) or not all(isinstance(segment, dict) for segment in segments):
-        raise InputError(f"constructor.segments must be a list of mappings with the keys {', '.join(fields)}.")
+        raise InputError(
+            f"constructor.segments must be a list of mappings with the keys {', '.join(fields)}."
+        )
     if shortcut is not None and not (isinstance(shortcut, list) and len(shortcut) == 2):
         raise InputError(f"constructor.shortcut={shortcut} must be [tau, offset] or null.")
-    known = [{checks.one_of("a segment's key", k, fields): v for k, v in each.items() if v is not None} for each in segments]
-    return as_constructor(SegmentedPhi([Segment(**each) for each in known], shortcut and tuple(shortcut)))
+    known = [
+        {checks.one_of("a segment's key", k, fields): v for k, v in each.items() if v is not None}
+        for each in segments
+    ]
+    return as_constructor(
+        SegmentedPhi([Segment(**each) for each in known], (shortcut[0], shortcut[1]) if shortcut else None)
+    )
 
 
 def read_constructor(section: dict[str, Any]) -> Choice:
@@ -56,7 +65,9 @@ def read_constructor(section: dict[str, Any]) -> Choice:
         constructor = _users_own(options)
     else:
         constructor = constructor_named(name, **options)
-        options = {key: getattr(constructor, key, value) for key, value in options.items()}  # mu=64.0 is mu=64
+        options = {
+            key: getattr(constructor, key, value) for key, value in options.items()
+        }  # mu=64.0 is mu=64
     shown = {
         key: value for key, value in options.items() if isinstance(value, int | float | str) and key[0] != "_"
     }

@@ -37,7 +37,7 @@ def _means_as_text(log_means: FloatArray) -> list[str]:
 def write_reliability(path: Path, code: PolarCode, reliability: Reliability) -> None:
     rank = np.empty(code.length, np.int64)
     rank[reliability.order] = np.arange(code.length)
-    candidates = {
+    candidates: dict[str, np.ndarray | None] = {
         "index": np.arange(code.length),
         "is_info": code.unfrozen.view(np.uint8),
         "log10_pe": reliability.log10_pe,

@@ -11,8 +11,8 @@ from gpusim.construction.bec import Bec
 from gpusim.construction.code_files.constructor import CodeFile
 from gpusim.construction.densities.evolution import DensityEvolution
 from gpusim.construction.densities.tal_vardy import TalVardy
-from gpusim.construction.function_phi import FunctionPhi
 from gpusim.construction.exact_phi import EXACT
+from gpusim.construction.function_phi import FunctionPhi
 from gpusim.construction.gaussian import GaussianApproximation
 from gpusim.construction.phi import Phi
 from gpusim.construction.rca import Rca

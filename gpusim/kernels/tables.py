@@ -1,7 +1,7 @@
 """A polar code as the table of words that polar/code.hpp reads."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from gpusim.arrays import BoolArray
 from gpusim.codes.crc import MAX_WIDTH
@@ -39,5 +39,5 @@ def code_table(code: PolarCode) -> Words:
     codeword_checks = transform(checks[:, ::-1])[:, ::-1]
 
     header = [code.length, length.bit_length() - 1, width, *np.pad(crc_positions, (0, MAX_WIDTH - width))]
-    parts = [header, pack(payload), pack(checks).T.ravel(), pack(codeword_checks).T.ravel()]
+    parts: list[ArrayLike] = [header, pack(payload), pack(checks).T.ravel(), pack(codeword_checks).T.ravel()]
     return np.concatenate(parts).astype(np.uint32)

@@ -69,7 +69,8 @@ def parse_aff3ct(text: str, path: Path) -> list[Row]:
             if "Eb/N0" not in cells:
                 raise InputError("there is no column Eb/N0.")
             curve, ebn0_db = _curve(parameters, path), checks.decibels("Eb/N0", float(cells["Eb/N0"]))
-            counts = check_counts(Counts(*(round(float(cells[name])) for name in ("FRA", "FE", "BE"))))
+            frames, frame_errors, bit_errors = (round(float(cells[name])) for name in ("FRA", "FE", "BE"))
+            counts = check_counts(Counts(frames, frame_errors, bit_errors))
             seed = int(parameters.get("Simulation/Seed", 0))
         except (ValueError, KeyError, OverflowError) as error:
             reason = error if isinstance(error, InputError) else "this is not a whole row of AFF3CT's table."

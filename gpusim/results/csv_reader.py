@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from gpusim import checks
 from gpusim.checks import InputError
@@ -73,8 +73,10 @@ def _records(text: str, path: Path) -> Iterator[tuple[int, dict[str, str]]]:
 
 def _part(text: str) -> Part:
     backend, seed, shard, frames, frame_errors, bit_errors, undetected, seconds, stages = text.split(":")
-    totals = map(int, (frames, frame_errors, bit_errors, undetected))
-    counts = Counts(*totals, tuple(int(count) for count in stages.split("/") if count), float(seconds))  # type: ignore[call-arg, arg-type]
+    by_stage = tuple(int(count) for count in stages.split("/") if count)
+    counts = Counts(
+        int(frames), int(frame_errors), int(bit_errors), int(undetected), by_stage, float(seconds)
+    )
     return Part(int(seed), Shard(*map(int, shard.split("/"))), backend, check_counts(counts))
 
 
@@ -95,16 +97,12 @@ class _Record:
             raise InputError(f"{column} is {cell!r}, which is not {kind}.") from None
 
     def point(self) -> Point:
-        curve = Curve(
-            code=self.text("code", "polar"),
-            crc=self.text("crc", "none"),
-            **{
-                name: self.text(name)
-                for name in ("constructor", "options", "channel", "decoder", "check_node")
-            },
-            **{name: self.value(name, parse_count, 0) for name in ("length", "info_bits")},  # type: ignore[arg-type]
-            list_size=self.value("list_size", parse_count, 1),
-        )
+        described: dict[str, Any] = {"code": self.text("code", "polar"), "crc": self.text("crc", "none")}
+        described |= {
+            name: self.text(name) for name in ("constructor", "options", "channel", "decoder", "check_node")
+        }
+        described |= {name: self.value(name, parse_count, 0) for name in ("length", "info_bits")}
+        curve = Curve(**described, list_size=self.value("list_size", parse_count, 1))
         ebn0_db = checks.decibels("ebn0_db", self.value("ebn0_db", parse_real, 0.0))
         bound = self.value("sc_bound", parse_real, None)
         return Point(curve, ebn0_db, self.text("point_id"), bound, self.text("code_file"))

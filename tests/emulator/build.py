@@ -8,7 +8,7 @@ from pathlib import Path
 
 from gpusim.kernels.compiler import Compiler, system_compiler
 
-SANITIZERS = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-g1")
+SANITIZERS = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-g1", "-O0")
 
 
 def _runtime():

@@ -103,3 +103,13 @@ def test_the_interval_is_clopper_and_pearsons(right, wrong):
     assert stats.binom.sf(wrong - 1, counts.frames, counts.bler_low) == pytest.approx(
         0.025 if wrong else 1, rel=1e-4
     )
+
+
+def test_frames_fail_independently():
+    """The intervals assume it. Failures in blocks of any size must vary as a binomial does."""
+    link = Link(CODE, Decoder(), LINK.channel, LINK.key)
+    outcome = NativeBackend(1).workers(link)[0].run(range(2**20), threading.Event())
+    wrong = np.bincount(outcome.slots, outcome.bit_errors > 0, 2**20)
+    for size in (2, 16, 256, 8192):
+        sums = wrong.reshape(-1, size).sum(axis=1)
+        assert sums.var() / (size * wrong.var()) == pytest.approx(1, abs=4 * np.sqrt(2 / sums.size))

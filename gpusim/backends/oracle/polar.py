@@ -44,7 +44,7 @@ def decode(
             if cancel and cancel.is_set():
                 raise CancelledError
             frames = failing[start : start + at_once]
-            clipped = np.clip(llr[frames], -LLR_LIMIT, LLR_LIMIT).astype(rules.dtype)
+            clipped: FloatArray = np.clip(llr[frames], -LLR_LIMIT, LLR_LIMIT).astype(rules.dtype)
             if size == 1 and decoder.name != "scl":
                 decided = _read(code, decode_sc(clipped, code.unfrozen, rules))
             else:

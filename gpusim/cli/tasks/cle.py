@@ -42,10 +42,17 @@ def report(settings: Settings, schemes: Mapping[str, Phi]) -> None:
     levels = levels_of(settings)
     errors = {name: cle(phi, MEANS, levels) for name, phi in schemes.items()}
     columns = "scheme", "llr_mean", "cle", "cle_bound"
-    rows = [(name, *values) for name, found in errors.items() for values in np.column_stack([MEANS, *found]).tolist()]
+    rows = [
+        (name, *values)
+        for name, found in errors.items()
+        for values in np.column_stack([MEANS, *found]).tolist()
+    ]
     write_csv(settings.job_dir / "cle.csv", columns, (dict(zip(columns, row, strict=True)) for row in rows))
     plot_cle(MEANS, errors, levels, settings.job_dir / "cle", settings.plot.formats)
-    summary = ((name, *(f"{x:.3g}" for x in (np.median(error), error.max(), bound.max()))) for name, (error, bound) in errors.items())
+    summary = (
+        (name, *(f"{x:.3g}" for x in (np.median(error), error.max(), bound.max())))
+        for name, (error, bound) in errors.items()
+    )
     title = f"CLE after {levels} levels, over LLR means from {MEANS[0]:g} to {MEANS[-1]:g}"
     print_table(title, ("scheme", "median", "largest", "largest bound"), summary)
     log.info("Wrote cle.csv and its plot in %s", settings.job_dir)

@@ -41,9 +41,14 @@ def check(settings: Settings, here: bool) -> None:
 
 
 def _as_yaml(name: str, phi: SegmentedPhi) -> str:
-    segments = [{k: v for k, v in dataclasses.asdict(each).items() if k != "power" and v != math.inf} for each in phi.segments]
+    segments = [
+        {k: v for k, v in dataclasses.asdict(each).items() if k != "power" and v != math.inf}
+        for each in phi.segments
+    ]
     config = {"name": name, "design_ebn0_db": None, "segments": segments}
-    return "# ln phi(t) = constant + linear t + quadratic t^2, for t up to `upto`.\n" + yaml.safe_dump(config, sort_keys=False)
+    return "# ln phi(t) = constant + linear t + quadratic t^2, for t up to `upto`.\n" + yaml.safe_dump(
+        config, sort_keys=False
+    )
 
 
 def _compare(settings: Settings, schemes: dict[str, Phi]) -> None:
@@ -53,11 +58,15 @@ def _compare(settings: Settings, schemes: dict[str, Phi]) -> None:
         channel = channel_at(settings.curve.channel, ebn0_db, count / length)
         exact = GaussianApproximation(EXACT).reliability(channel, length)
         for name, phi in {"ega": EXACT, **schemes}.items():
-            chosen = (exact if phi is EXACT else GaussianApproximation(phi).reliability(channel, length)).best(count)
+            chosen = (
+                exact if phi is EXACT else GaussianApproximation(phi).reliability(channel, length)
+            ).best(count)
             differing = int(np.count_nonzero(chosen & ~exact.best(count)))
             rows.append((ebn0_db, name, differing, float(f"{10 ** log10_sum(exact.log10_pe[chosen]):.5g}")))
     columns = "ebn0_db", "scheme", "positions_unlike_ega", "sc_bound_by_ega"
-    write_csv(settings.job_dir / "comparison.csv", columns, (dict(zip(columns, row, strict=True)) for row in rows))
+    write_csv(
+        settings.job_dir / "comparison.csv", columns, (dict(zip(columns, row, strict=True)) for row in rows)
+    )
     print_table(f"The codes of length {length} and payload {count}", columns, rows)
 
 

@@ -60,10 +60,14 @@ def run(settings: Settings) -> None:
     name, phi, folder = settings.curve.constructor, as_phi(settings.polar.constructor), settings.job_dir
     sets, (ebn0_db,) = polarization_sets(phi), settings.ebn0_db or (PAPERS_EBN0_DB,)
     for kind, intervals in zip(("PVS", "PRS"), sets, strict=True):
-        print(f"{kind} of {name}: {' and '.join(f'({low:.6g}, {high:.6g}]' for low, high in intervals) or 'empty'}")
+        print(
+            f"{kind} of {name}: {' and '.join(f'({low:.6g}, {high:.6g}]' for low, high in intervals) or 'empty'}"
+        )
     _print_verdict(check_rules(phi))
     rows = _count(settings, ebn0_db)
-    shown = ([f"{value:.3%}" if key.endswith("share") else value for key, value in row.items()] for row in rows)
+    shown = (
+        [f"{value:.3%}" if key.endswith("share") else value for key, value in row.items()] for row in rows
+    )
     print_table(f"Inner nodes of the code tree in the sets, at {ebn0_db:g} dB", list(rows[0]), shown)
     write_csv(folder / "polarization_sets.csv", list(rows[0]), rows)
     plot_phi(name, phi, sets, folder / "phi", settings.plot.formats)

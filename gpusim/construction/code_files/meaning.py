@@ -87,7 +87,7 @@ class CodeList:
         """Best first, if the list is an ordering."""
         if reading.kind not in ORDERINGS:
             return None
-        indices = self.numbers.values.astype(np.int64) - reading.base
+        indices: IntArray = self.numbers.values.astype(np.int64) - reading.base
         indices = bit_reversal(self._size)[indices] if reading.bit_reversed else indices
         return indices[indices < self.length][:: 1 if reading.kind == "best_first" else -1]
 

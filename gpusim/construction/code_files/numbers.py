@@ -14,7 +14,7 @@ from gpusim.codes.polar import MAX_LENGTH
 
 MAX_BYTES = 2**29
 
-_COMMENT = re.compile(r"(#|%|//).*")
+_COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A)|%|//).*")  # a spreadsheet's #REF! is no comment
 _WRAPPING = re.compile(
     r"^\s*[A-Za-z_][\w.]*\s*=\s*(?=\[|\{|np\.|array)|(np\.)?array\(|np\.u?int\d+|dtype=[\w.]+|\.\.\.\s*$"
 )
@@ -90,25 +90,27 @@ def _as_numbers(words: list[str]) -> list[float] | None:
         return None
 
 
+def _is_data(words: list[str]) -> bool:
+    """A title may hold numbers, but not mostly."""
+    return sum(_as_numbers([word]) is not None for word in words[:20]) > 0.75 * len(words[:20])
+
+
 def _from_text(content: str, path: Path) -> Numbers:
     lines = (_WRAPPING.sub("", _COMMENT.sub("", line)) for line in _without_locale(content).split("\n"))
     rows = [
         (n, words) for n, line in enumerate(lines, start=1) if (words := line.translate(_SEPARATORS).split())
     ]
-    start = next(
-        (place for place, (_, words) in enumerate(rows) if _as_numbers(words) is not None), len(rows)
-    )
+    if re.match(r"\s*[,;\t]0\s*\n\s*0[,;\t]", content):  # pandas names an unnamed column 0
+        rows = rows[1:]
+    start = next((place for place, (_, words) in enumerate(rows) if _is_data(words)), len(rows))
     header, rows = (rows[start - 1][1] if start else []), rows[start:]
     declared = int(rows[0][1][0]) if _is_pc_header(rows) else None
+    run_together = bool(rows) and bool(re.fullmatch("0[01]{3,}|[01]{9,}", rows[0][1][0]))  # a mask
     values: list[float] = []
     places: list[int] = []
     for line, words in rows[3 if declared else 0 :]:
-        if (
-            all(re.fullmatch("[01]{4,}", word) for word in words)
-            and len(rows[0][1][0]) > 3
-            and rows[0][1][0][0] == "0"
-        ):
-            words = list("".join(words))  # a mask with no separators
+        if run_together:
+            words = list("".join(words))
         if (found := _as_numbers(words)) is None:
             odd = next(word for word in words if _as_numbers([word]) is None)
             hint = "; the list was shortened for printing" if odd == "..." else ""

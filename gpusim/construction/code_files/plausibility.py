@@ -10,7 +10,7 @@ def violations(unfrozen: BoolArray) -> int:
 
     Setting a bit of an index makes it better, and so does moving a set bit up (Schuerch, 2016).
     """
-    count = 0
+    count = np.intp(0)
     for bit in range(unfrozen.size.bit_length() - 1):
         pairs = unfrozen.reshape(-1, 2, 1 << bit)
         count += np.count_nonzero(pairs[:, 0] & ~pairs[:, 1])

@@ -51,8 +51,10 @@ def _gathered(mixture: FloatArray, variable: bool, upgrade: bool, pairs: int) ->
     margin = 1 - 2 * float(mixture[0] @ mixture[1])
     scale = max(4 * (margin if variable else margin**2), 2.0**-20)
     bins = _bins(weight, error, scale, 52 - max(5, (pairs - 1).bit_length()))
-    total = np.bincount(bins, weight)
-    total, wrong, used = total[total > 0], np.bincount(bins, error)[total > 0], total > 0
+    total: np.ndarray = np.bincount(bins, weight)
+    used = total > 0
+    wrong: np.ndarray = np.bincount(bins, error)[used]
+    total = total[used]
     if not upgrade:
         return np.array([total, wrong / total])
     worst = np.zeros(used.size)
@@ -70,8 +72,8 @@ def merged(channels: list[FloatArray], upgrade: bool, pairs: int) -> FloatArray:
     sizes = np.array([channel.shape[1] for channel in channels])
     width = max(sizes.max(), pairs) + 2  # a spare column at each end
     weight, crossover = np.zeros((2, len(channels), width))
-    for row, channel in enumerate(channels):
-        weight[row, 1 : sizes[row] + 1], crossover[row, 1 : sizes[row] + 1] = channel
+    for place, channel in enumerate(channels):
+        weight[place, 1 : sizes[place] + 1], crossover[place, 1 : sizes[place] + 1] = channel
     doubt, ends = entropy(crossover), sizes.copy()
     before = np.tile(np.maximum(np.arange(width) - 1, 0), (len(channels), 1))
     after = np.tile(np.minimum(np.arange(width) + 1, width - 1), (len(channels), 1))

@@ -131,9 +131,8 @@ def bound_mixture(weights: FloatArray, crossovers: FloatArray, length: int, mu: 
     channel = np.array([weights, crossovers], float)[:, np.argsort(-np.asarray(crossovers))]
     error, z = _error_logit(channel[None], False)[0], _bhattacharyya_logit(channel[None])
     bounds = np.array([error, z[0], error, -logit_of_square(-z)[0]])
-    return _from_root(
-        bounds, *(mixtures.merged([channel], upgrade, mu // 2) for upgrade in (False, True)), length
-    )
+    degraded, upgraded = (mixtures.merged([channel], upgrade, mu // 2) for upgrade in (False, True))
+    return _from_root(bounds, degraded, upgraded, length)
 
 
 def _quantised(channel: Channel, pairs: int) -> tuple[FloatArray, FloatArray]:

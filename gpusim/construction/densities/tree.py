@@ -74,7 +74,7 @@ class _Walk:
 def walk(method: Method, root: Nodes, length: int, outputs: int, batch: int = BATCH) -> FloatArray:
     """(length, outputs). Few batches wait at any time, so memory does not grow with the length."""
     tree, threads = _Walk(method, length, outputs, batch), machine.construction_threads()
-    waiting = [(root, np.zeros(1, np.int64), length.bit_length() - 1)]
+    waiting: list[tuple[Nodes, IntArray, int]] = [(root, np.zeros(1, np.int64), length.bit_length() - 1)]
     running: set[concurrent.futures.Future[list[tuple[Nodes, IntArray, int]]]] = set()
     with concurrent.futures.ThreadPoolExecutor(threads) as pool:
         while waiting or running:

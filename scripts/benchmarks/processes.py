@@ -1,0 +1,124 @@
+"""Measurements that need a process of their own: peak memory, start-up, and uncached construction."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from unittest import mock
+
+import gpusim
+from gpusim.channels import channel_at
+from gpusim.construction.registry import constructor_named
+from gpusim.construction.reliability import log10_sum
+from scripts.benchmarks.cases import LISTS, SC, Case
+from scripts.benchmarks.chains import Table
+
+CONSTRUCTORS = ("tal_vardy", "de", "rca", "ega", "aga4", "aga3", "aga2", "bec", "chung")
+CONSTRUCTED_AT = {2**12: 2.0, 2**14: 1.4, 2**18: 0.6}
+
+_ROOT = Path(__file__).parents[2]
+_MIB_PER_UNIT = 2**-20 if sys.platform == "darwin" else 2**-10
+
+# Ends the process as the engine is about to simulate its first frame.
+_UP_TO_THE_FIRST_FRAME = """
+import os, sys
+from gpusim.cli.main import main
+from gpusim.simulation.engine import PointRun
+PointRun.run = lambda *_: os._exit(0)
+sys.exit(main() or 1)
+"""
+_ONE_CONSTRUCTION = """
+import sys, time
+from gpusim import construct
+name, length, ebn0_db = sys.argv[1], int(sys.argv[2]), float(sys.argv[3])
+construct(4, 1, 0, constructor=name)  # compiles, or makes tables
+start = time.perf_counter()
+construct(length, length // 3, ebn0_db, constructor=name)
+print(time.perf_counter() - start)
+"""
+
+
+@contextlib.contextmanager
+def fresh_cache() -> Iterator[None]:
+    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, GPUSIM_CACHE_DIR=folder):
+        yield
+
+
+def _python(*arguments: str) -> tuple[float, float, str]:
+    """Seconds, peak MiB and output."""
+    environment = os.environ | {"PYTHONPATH": str(_ROOT)}
+    with (
+        tempfile.TemporaryFile("w+") as output,
+        tempfile.TemporaryFile("w+") as errors,
+        tempfile.TemporaryDirectory() as folder,
+    ):
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            [sys.executable, *arguments], cwd=folder, env=environment, stdout=output, stderr=errors
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode, seconds = status, time.perf_counter() - start
+        output.seek(0)
+        errors.seek(0)
+        if status:
+            raise SystemExit(errors.read())
+        return seconds, usage.ru_maxrss * _MIB_PER_UNIT, output.read()
+
+
+def _arguments(case: Case) -> list[str]:
+    code = f"code.length={case.length} code.info_bits={case.info_bits} code.crc={case.crc or 'none'}"
+    decoder = f"decoder={case.decoder.name} decoder.list_size={case.decoder.list_size}"
+    return f"{code} {decoder} ebn0_db={case.ebn0_db} backend=native stop.frame_errors=null".split()
+
+
+def start_and_memory() -> Table:
+    """The cold start has an empty cache of kernels. The memory is the whole process's, on all cores."""
+    for case in (SC[0], SC[-1], LISTS[-1]):
+        with fresh_cache():
+            cold, warm, again = (
+                _python("-c", _UP_TO_THE_FIRST_FRAME, *_arguments(case))[0] for _ in range(3)
+            )
+            peaks = [
+                _python("-m", "gpusim", *_arguments(case), f"stop.max_seconds={s}", "plot.formats=[]")[1]
+                for s in (2, 8)
+            ]
+        yield {
+            "case": case.name,
+            "cold start": f"{cold:.1f} s",
+            "warm start": f"{min(warm, again):.1f} s",
+            **{
+                f"peak over {seconds} s": f"{peak:.0f} MiB"
+                for seconds, peak in zip((2, 8), peaks, strict=True)
+            },
+        }
+
+
+def constructions(lengths: list[int]) -> Table:
+    """Each constructor's time and peak memory, and Tal and Vardy's upper SC bound on its code of rate 1/3."""
+    with fresh_cache():
+        for name in CONSTRUCTORS:
+            row = {"constructor": name}
+            for length in lengths:
+                ebn0_db, size = CONSTRUCTED_AT[length], f"2^{length.bit_length() - 1}"
+                _, peak, seconds = _python("-c", _ONE_CONSTRUCTION, name, str(length), str(ebn0_db))
+                code = gpusim.construct(length, length // 3, ebn0_db, constructor=name)
+                bounds = constructor_named("tal_vardy").reliability(
+                    channel_at("awgn", ebn0_db, code.rate), length
+                )
+                row[f"{size}: seconds"] = (
+                    f"{float(seconds):.2g}" if float(seconds) < 10 else f"{float(seconds):.0f}"
+                )
+                row[f"bound at {ebn0_db:g} dB"] = f"{10 ** log10_sum(bounds.log10_pe[code.unfrozen]):.2e}"
+            yield row | {"peak MiB": f"{peak:.0f}"}
+
+
+def exact_against_approximate() -> str:
+    times = [
+        min(float(_python("-c", _ONE_CONSTRUCTION, name, str(2**20), "1")[2]) for _ in range(2))
+        for name in ("ega", "aga4")
+    ]
+    return f"At N = 2^20, ega takes {times[0]:.2f} s and aga4 {times[1]:.2f} s."
