@@ -1,5 +1,7 @@
 """The Python interface: construct, encode, decode and simulate, without Hydra."""
 
+import contextlib
+import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -90,22 +92,23 @@ def _checked_decoder(decoder: Decoder | str, code: PolarCode) -> Decoder:
     return settings
 
 
-def encode(code: PolarCode, payload: Any) -> Any:
-    """Codewords (..., N), uint8, of payload bits (..., K), with the CRC added. NumPy or CuPy."""
-    bits = _batch("payload", payload, _checked_code(code).info_bits)
-    if not ((bits == 0) | (bits == 1)).all():
-        raise InputError("payload must hold only 0 and 1.")
-    codewords = polar.encode(code, (bits.get() if _on_gpu(bits) else bits).astype(np.uint8))
-    return _like(bits, codewords)
+def _device_of(array: Any) -> contextlib.AbstractContextManager[object]:
+    """CuPy computes on the current device, wherever the array lies."""
+    return sys.modules["cupy"].cuda.Device(array.device.id) if _on_gpu(array) else contextlib.nullcontext()
 
 
 def _like(given: Any, array: Any) -> Any:
-    if not _on_gpu(given) or _on_gpu(array):
-        return array
-    import cupy
+    return sys.modules["cupy"].asarray(array) if _on_gpu(given) else array
 
-    with cupy.cuda.Device(given.device.id):
-        return cupy.asarray(array)
+
+def encode(code: PolarCode, payload: Any) -> Any:
+    """Codewords (..., N), uint8, of payload bits (..., K), with the CRC added. NumPy or CuPy."""
+    given = _batch("payload", payload, _checked_code(code).info_bits)
+    with _device_of(given):
+        bits = given.get() if _on_gpu(given) else given
+        if not ((bits == 0) | (bits == 1)).all():
+            raise InputError("payload must hold only 0 and 1.")
+        return _like(given, polar.encode(code, bits.astype(np.uint8)))
 
 
 def decode(
@@ -119,15 +122,16 @@ def decode(
     """Decodes LLRs (..., N), NumPy or CuPy, in float32. A positive LLR means 0; infinite ones are welcome."""
     settings = _checked_decoder(decoder, _checked_code(code))
     given = _batch("llr", llr, code.length)
-    if (missing := given != given).any():
-        raise InputError(f"llr holds {int(missing.sum())} NaN; an erased position's LLR is 0.")
-    engine = select_backend(backend, threads)
-    frames = given.get() if _on_gpu(given) and engine.name != "cupy" else given
-    if frames.dtype.kind == "f" and frames.dtype.itemsize > 4:
-        frames = frames.clip(-LLR_LIMIT, LLR_LIMIT)
-    frames = frames.astype(np.float32, order="C", copy=False).reshape(-1, code.length)
-    decoded = engine.decode(code, settings, frames)
-    return Decoded(*(_like(given, part).reshape(given.shape[:-1] + part.shape[1:]) for part in decoded))
+    with _device_of(given):
+        if (missing := given != given).any():
+            raise InputError(f"llr holds {int(missing.sum())} NaN; an erased position's LLR is 0.")
+        engine = select_backend(backend, threads, [given.device.id] if _on_gpu(given) else None)
+        frames = given.get() if _on_gpu(given) and engine.name != "cupy" else given
+        if frames.dtype.kind == "f" and frames.dtype.itemsize > 4:
+            frames = frames.clip(-LLR_LIMIT, LLR_LIMIT)
+        frames = frames.astype(np.float32, order="C", copy=False).reshape(-1, code.length)
+        decoded = engine.decode(code, settings, frames)
+        return Decoded(*(_like(given, part).reshape(given.shape[:-1] + part.shape[1:]) for part in decoded))
 
 
 def simulate(

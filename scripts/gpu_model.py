@@ -10,7 +10,13 @@ import numpy as np
 
 import gpusim
 from gpusim import PolarCode
-from gpusim.backends.cuda import MEMORY_SHARE, STREAMS, WARP, WARPS_PER_MULTIPROCESSOR
+from gpusim.backends.cuda import (
+    MEMORY_SHARE,
+    STREAMS,
+    WARP,
+    WARPS_PER_MULTIPROCESSOR,
+    teams_per_multiprocessor,
+)
 from gpusim.backends.planning import Layout
 from gpusim.backends.polar_chain import decoder_program
 from gpusim.backends.turbo_chain import TURBO as TURBO_PROGRAM
@@ -90,10 +96,11 @@ def resident_warps(case: Case, gpu: Gpu, used: Resources) -> float:
     if case in TURBO:
         teams, warps = min(wanted, budget // turbo_team_bytes(case.length, WARP)), 1
     else:
-        layout = Layout(case.length, case.decoder.list_size, WARP, wanted)
+        fitting = gpu.multiprocessors * teams_per_multiprocessor(gpu.shared_kib * 1024, used.shared)
+        layout = Layout(case.length, case.decoder.list_size, WARP, wanted, fitting)
         budget = budget * 2 // 3 if case.decoder.name == "adaptive_scl" else budget
         teams, warps = layout.grid(layout.wave(budget), budget)
-    by_registers = REGISTERS // (-(-used.registers // 8) * 8 * WARP * warps)
+    by_registers = 4 * (REGISTERS // 4 // (-(-used.registers // 8) * 8 * WARP)) // warps  # in four partitions
     blocks = min(gpu.most_blocks, by_registers, gpu.shared_kib * 1024 // (used.shared + 1024))
     return warps * min(blocks, STREAMS * teams / gpu.multiprocessors)
 

@@ -38,7 +38,7 @@ def kernel_workers(link: Link, budgets: Sequence[tuple[Device, int]]) -> list[Wo
     tables = Tables(link.code, link.decoder)
     # An adaptive batch is many short launches, and must be long for its rare large lists to fill a GPU.
     on_gpu = budgets[0][0].resident_warps > 1
-    seconds = 2.0 if on_gpu and len(tables.sizes) > 1 else 0.1
+    seconds = 4.0 if on_gpu and len(tables.sizes) > 1 else 0.1
     return [KernelWorker(PolarChain(device, budget, tables), link, seconds) for device, budget in budgets]
 
 

@@ -24,7 +24,12 @@ STREAMS = 2  # one runs while the host reads the other's report and queues its n
 MEMORY_SHARE = 0.8
 NVRTC_OPTIONS = ("--std=c++17", "--fmad=false")
 
+_UPLOADED_LLRS = 2**27
 _checked: set[tuple[int, Decoder, str]] = set()
+
+
+def teams_per_multiprocessor(has_bytes: int, needs_bytes: int) -> int:
+    return min(WARPS_PER_MULTIPROCESSOR, has_bytes // (needs_bytes + 1024))  # the driver keeps 1 KiB a block
 
 
 def import_cupy() -> Any:
@@ -61,7 +66,13 @@ class Gpu:
         self._modules: dict[Program, Any] = {}
         with self._device:
             self._stream = stream or cupy.cuda.Stream(non_blocking=True)
-        self.resident_warps: int = self._device.attributes["MultiProcessorCount"] * WARPS_PER_MULTIPROCESSOR
+        attributes = self._device.attributes
+        self._multiprocessors: int = attributes["MultiProcessorCount"]
+        self._shared_bytes: int = attributes["MaxSharedMemoryPerMultiprocessor"]
+        self.resident_warps = self._multiprocessors * WARPS_PER_MULTIPROCESSOR
+
+    def resident_teams(self, shared_bytes: int) -> int:
+        return self._multiprocessors * teams_per_multiprocessor(self._shared_bytes, shared_bytes)
 
     @contextlib.contextmanager
     def current(self) -> Iterator[None]:
@@ -112,21 +123,25 @@ class CupyBackend:
     def __init__(self, gpus: Sequence[int] | None = None, *, trusted: bool = False) -> None:
         """Unless `trusted`, kernels must agree with the oracle on these GPUs before they give any result."""
         self._trusted = trusted
-        self.gpus = visible_gpus(gpus)
         self._cupy = import_cupy()
-        runtime = self._cupy.cuda.runtime
-        try:
-            self._streams = [[Gpu(index) for _ in range(STREAMS)] for index in self.gpus]
-            names = [runtime.getDeviceProperties(index)["name"].decode() for index in self.gpus]
-            self._streams[0][0].probe()
-        except RuntimeError as error:
-            raise UnavailableError(f"CUDA cannot use its device ({error})") from None
-        self.description = ", ".join(
-            f"{name} (GPU {index})" for index, name in zip(self.gpus, names, strict=True)
-        )
+        self._streams: dict[int, list[Gpu]] = {}
+        names, faults = [], []
+        for index in visible_gpus(gpus):
+            try:
+                streams = [Gpu(index) for _ in range(STREAMS)]
+                streams[0].probe()
+                names.append(
+                    f"{self._cupy.cuda.runtime.getDeviceProperties(index)['name'].decode()} (GPU {index})"
+                )
+                self._streams[index] = streams
+            except RuntimeError as error:
+                faults.append(f"CUDA cannot use GPU {index} ({error})")
+        if faults and (gpus or not names):
+            raise UnavailableError(faults[0])
+        self.gpus, self.description = list(self._streams), "; ".join([", ".join(names), *faults])
 
     def check_fits(self, length: int, decoder: Decoder) -> None:
-        budget = min(streams[0].budget() for streams in self._streams)
+        budget = min(streams[0].budget() for streams in self._streams.values())
         memory.require(least_bytes(length, decoder, WARP), budget, length, decoder)
 
     def _earn_trust(self, index: int, decoder: Decoder, channel: str) -> None:
@@ -146,7 +161,7 @@ class CupyBackend:
             self._earn_trust(index, link.decoder, link.channel.name)
         needed = least_bytes(link.code.length, link.decoder, WARP)
         shares = []
-        for streams in self._streams:
+        for streams in self._streams.values():
             budget = streams[0].budget()
             fitting = streams[: max(1, budget // needed)]
             shares += [(stream, budget // len(fitting)) for stream in fitting]
@@ -154,6 +169,12 @@ class CupyBackend:
 
     def decode(self, code: PolarCode, decoder: Decoder, llr: Any) -> Decoded:
         cupy, on_host = self._cupy, isinstance(llr, np.ndarray)
+        if on_host and len(llr) > (at_once := max(1, _UPLOADED_LLRS // code.length)):
+            parts = [
+                self.decode(code, decoder, llr[start : start + at_once])
+                for start in range(0, len(llr), at_once)
+            ]
+            return Decoded._make(map(np.concatenate, zip(*parts, strict=True)))
         index = self.gpus[0] if on_host else llr.device.id
         self._earn_trust(index, decoder, "awgn")
         with cupy.cuda.Device(index):

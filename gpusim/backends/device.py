@@ -30,6 +30,9 @@ class Device(Protocol):
     resident_warps: int
     """How many warps run at once; 1 on a CPU."""
 
+    def resident_teams(self, shared_bytes: int) -> int:
+        """How many teams that each need this much shared memory run at once."""
+
     def current(self) -> contextlib.AbstractContextManager[object]:
         """All other calls are made inside this."""
 

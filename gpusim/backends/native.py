@@ -37,6 +37,9 @@ class Cpu:
         self._libraries: dict[Program, ctypes.CDLL] = {}
         self.lanes: int = compiler.load(program("probe.cpp")).lane_count()
 
+    def resident_teams(self, shared_bytes: int) -> int:
+        return 1
+
     def current(self) -> contextlib.AbstractContextManager[object]:
         return contextlib.nullcontext()
 

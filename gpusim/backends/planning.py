@@ -5,9 +5,16 @@ from dataclasses import dataclass
 from gpusim.backends.device import Grid
 from gpusim.kernels.tables import SHORTEST
 
-MAX_TEAM = 8
+MAX_TEAM = 16
 _CACHED_LLRS = 2**16
 _PATH_LLRS_PER_LAUNCH = 2**24
+_PATH_LLRS_PER_PIECE = 2**22
+_SC_LLRS_PER_LAUNCH = 2**30
+
+
+def shared_bytes(list_size: int) -> int:
+    """LeafScratch in polar/list_leaves.hpp."""
+    return 0 if list_size == 1 else 48 * max(list_size, 32)
 
 
 def _ceiling(top: int, bottom: int) -> int:
@@ -22,6 +29,7 @@ class Layout:
     list_size: int
     lanes: int
     resident_warps: int
+    resident_teams: int
 
     @property
     def length(self) -> int:
@@ -54,7 +62,7 @@ class Layout:
 
     def most_teams(self, budget: int) -> int:
         enough = self.lanes // self.frames_per_team  # teams that share a group of staged frames
-        return max(1, min(self.resident_warps, budget * enough // self.bytes(enough)))
+        return max(1, min(self.resident_teams, budget * enough // self.bytes(enough)))
 
     def wave(self, budget: int) -> int:
         """Frames to a launch: on a GPU what fills it once, on a CPU what stays in cache and ends soon."""
@@ -62,6 +70,15 @@ class Layout:
             return self.most_teams(budget) * self.frames_per_team
         quick = max(self.frames_per_team, _PATH_LLRS_PER_LAUNCH // (self.list_size * self.length))
         return min(max(self.lanes, _CACHED_LLRS // self.length), quick)
+
+    def sc_frames(self, budget: int) -> int:
+        """Frames to a launch of the SC chain, whose teams take one group after another."""
+        wave = self.wave(budget)
+        return wave * max(1, min(_SC_LLRS_PER_LAUNCH // self.length, 2**20) // wave)
+
+    def pieces(self, exact: bool) -> int:
+        """Launches to one walk of the list decoder, so that each is far shorter than a display's watchdog."""
+        return _ceiling(self.length * self.list_size * (4 if exact else 1), _PATH_LLRS_PER_PIECE)
 
     def grid(self, frames: int, budget: int) -> Grid:
         return self._with_warps(min(_ceiling(frames, self.frames_per_team), self.most_teams(budget)))

@@ -8,11 +8,11 @@ import numpy as np
 from gpusim.arrays import IntArray
 from gpusim.backends.device import Buffer, Device, Workspace
 from gpusim.backends.launching import Failures, Report, frame_arguments, link_arguments
-from gpusim.backends.planning import Layout
+from gpusim.backends.planning import Layout, shared_bytes
 from gpusim.backends.protocol import CancelledError, Link, Outcome
 from gpusim.codes.decoder import Decoder, list_sizes
 from gpusim.codes.polar import PolarCode
-from gpusim.kernels.list_schedule import list_schedule
+from gpusim.kernels.list_schedule import list_schedule, pauses
 from gpusim.kernels.sc_schedule import sc_schedule
 from gpusim.kernels.source import Program, program
 from gpusim.kernels.tables import code_table
@@ -30,7 +30,7 @@ def decoder_program(list_size: int, check_node: str) -> Program:
 
 
 def polar_team_bytes(length: int, decoder: Decoder, lanes: int) -> int:
-    return max(Layout(length, size, lanes, 1).bytes(1) for size in list_sizes(decoder))
+    return max(Layout(length, size, lanes, 1, 1).bytes(1) for size in list_sizes(decoder))
 
 
 class Tables:
@@ -68,8 +68,22 @@ class PolarChain:
         self._device, self._code, self._sizes = device, tables.code, tables.sizes
         self._programs = {size: decoder_program(size, tables.decoder.check_node) for size in tables.sizes}
         self._layouts = {
-            s: Layout(self._code.length, s, device.lanes, device.resident_warps) for s in self._sizes
+            size: Layout(
+                self._code.length,
+                size,
+                device.lanes,
+                device.resident_warps,
+                device.resident_teams(shared_bytes(size)),
+            )
+            for size in self._sizes
         }
+        exact = tables.decoder.check_node == "exact"
+        self._pauses = {
+            size: pauses(tables.schedules["list.cpp"], layout.pieces(exact))
+            for size, layout in self._layouts.items()
+            if size > 1
+        }
+        self._cancel = threading.Event()
         self._least_bytes = polar_team_bytes(self._code.length, tables.decoder, device.lanes)
         # Buffers outlive their stage, and one stage's largest is not another's.
         self._space = Workspace(device, budget if len(self._sizes) == 1 else budget * 2 // 3)
@@ -84,10 +98,15 @@ class PolarChain:
         return self._layouts[self._sizes[0]].wave(self._space.budget)
 
     def simulate(self, link: Link, frames: range, cancel: threading.Event) -> Outcome:
+        self._cancel = cancel
+
         def attempt(size: int, slots: IntArray | None) -> Failures:
             if size == 1:
-                return self._simulate_sc(link, frames)
-            waves = self._waves(size, np.arange(len(frames)) if slots is None else slots, cancel)
+                step = self._layouts[1].sc_frames(self._space.budget)
+                return Failures.joined(
+                    [self._simulate_sc(link, frames, piece) for piece in self._cut(len(frames), step)]
+                )
+            waves = self._waves(size, np.arange(len(frames)) if slots is None else slots)
             return Failures.joined([self._simulate_lists(link, frames, size, wave) for wave in waves])
 
         return self._space.attempt(lambda: _adaptively(self._sizes, attempt), self._least_bytes)
@@ -107,12 +126,14 @@ class PolarChain:
 
         return self._space.attempt(work, self._least_bytes)
 
-    def _waves(self, size: int, slots: IntArray, cancel: threading.Event | None = None) -> Iterator[IntArray]:
-        wave = self._layouts[size].wave(self._space.budget)
-        for start in range(0, slots.size, wave):
-            if cancel and cancel.is_set():
+    def _cut(self, count: int, step: int) -> Iterator[slice]:
+        for start in range(0, count, step):
+            if self._cancel.is_set():
                 raise CancelledError
-            yield slots[start : start + wave]
+            yield slice(start, start + step)
+
+    def _waves(self, size: int, slots: IntArray) -> Iterator[IntArray]:
+        return (slots[piece] for piece in self._cut(slots.size, self._layouts[size].wave(self._space.budget)))
 
     def _scratch(self, layout: Layout, teams: int) -> tuple[Buffer, Buffer]:
         reals = self._space.buffer("reals", teams * layout.team_reals, np.float32)
@@ -124,14 +145,15 @@ class PolarChain:
             return self._space.buffer(name, values, np.float32)
         return self._space.buffer(name, values // 32, np.uint32)
 
-    def _simulate_sc(self, link: Link, frames: range) -> Failures:
-        layout, count = self._layouts[1], len(frames)
+    def _simulate_sc(self, link: Link, frames: range, piece: slice) -> Failures:
+        layout, count = self._layouts[1], len(frames[piece])
         grid = layout.grid(count, self._space.budget)
         tables = self._table, self._schedules["sc.cpp"]
-        arguments = *link_arguments(link), *frame_arguments(frames), np.int32(count)
+        arguments = *link_arguments(link), *frame_arguments(frames[piece]), np.int32(count)
         buffers = *self._scratch(layout, grid.teams), self._report.cleared(count)
         self._device.launch(self._programs[1], "simulate_sc", grid, *tables, *arguments, *buffers)
-        return self._report.read()
+        failures = self._report.read()
+        return failures._replace(slots=failures.slots + piece.start)
 
     def _simulate_lists(self, link: Link, frames: range, size: int, slots: IntArray) -> Failures:
         layout, count = self._layouts[size], np.int32(slots.size)
@@ -163,8 +185,16 @@ class PolarChain:
         layout, kernels = self._layouts[size], self._programs[size]
         grid = layout.grid(count, self._space.budget)
         decided = self._staged("decided", layout, count)
-        arguments = self._table, self._schedules[kernels.file], np.int32(count), llrs
-        self._device.launch(
-            kernels, "decode_frames", grid, *arguments, *self._scratch(layout, grid.teams), decided
-        )
+        tables = self._table, self._schedules[kernels.file]
+        arguments = np.int32(count), llrs, *self._scratch(layout, grid.teams), decided
+        if size == 1:
+            self._device.launch(kernels, "decode_frames", grid, *tables, *arguments)
+            return decided
+        # A team's scratch holds one paused walk.
+        ends = self._pauses[size][0 if count <= grid.teams * layout.frames_per_team else -1 :]
+        for piece in self._cut(len(ends), 1):
+            span = np.int32(piece.start > 0), np.int32(ends[piece.start])
+            self._device.launch(kernels, "decode_frames", grid, *tables, *span, *arguments)
+            if piece.stop < len(ends):
+                self._device.download(decided[:1])  # waits, so that a cancelled walk has queued no more
         return decided

@@ -13,7 +13,7 @@ from gpusim.codes.decoder import Decoder
 from gpusim.codes.polar import PolarCode
 from gpusim.codes.turbo import TurboCode
 
-MAX_BATCH = 2**20
+MAX_BATCH = 2**22
 
 
 class UnavailableError(RuntimeError):

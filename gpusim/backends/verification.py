@@ -1,12 +1,13 @@
 """Checks a back end against the oracle, frame by frame."""
 
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
 from gpusim.backends.oracle.backend import NumpyBackend, send
-from gpusim.backends.protocol import Backend, Link, Outcome
+from gpusim.backends.protocol import Backend, Link, Outcome, Worker
 from gpusim.channels import channel_at
 from gpusim.codes.decoder import Decoder
 from gpusim.codes.polar import PolarCode, encode
@@ -25,7 +26,7 @@ class Verdict(NamedTuple):
     @property
     def passed(self) -> bool:
         """Rounding can tip a near tie in about one frame of a thousand."""
-        return self.differing <= self.frames // 32
+        return self.differing <= self.frames // 64
 
 
 def trial_link(length: int, decoder: Decoder, channel: str) -> Link:
@@ -48,15 +49,26 @@ def _by_frame(outcome: Outcome, frames: int) -> np.ndarray:
     return table
 
 
-def check_chain(backend: Backend, link: Link, count: int) -> Verdict:
-    """Each worker's whole chain: bit errors, CRC status and final list size."""
-    frames, cancel = range(FIRST_FRAME, FIRST_FRAME + 3 * count, 3), threading.Event()
-    expected = _by_frame(NumpyBackend().workers(link)[0].run(frames, cancel), count)
-    differs = [
-        (_by_frame(worker.run(frames, cancel), count) != expected).any(axis=1)
-        for worker in backend.workers(link)
-    ]
-    return Verdict(count, int(np.count_nonzero(expected[:, 0])), int(np.any(differs, axis=0).sum()))
+def check_chain(backend: Backend, link: Link, count: int, granules_before: int = 0) -> Verdict:
+    """Each worker's whole chain, all at once: bit errors, CRC status and final list size.
+
+    Args:
+        granules_before: of unchecked frames ahead in the batch, to give a launch the shape of a real run's.
+    """
+    end, cancel = FIRST_FRAME + 3 * count, threading.Event()
+
+    def last_frames(worker: Worker, before: int) -> np.ndarray:
+        frames = range(FIRST_FRAME - 3 * before, end, 3)
+        return _by_frame(worker.run(frames, cancel), len(frames))[-count:]
+
+    expected, workers = last_frames(NumpyBackend().workers(link)[0], 0), backend.workers(link)
+    with ThreadPoolExecutor(len(workers)) as pool:
+        found = np.array(
+            list(pool.map(lambda worker: last_frames(worker, granules_before * worker.granule), workers))
+        )
+    return Verdict(
+        count, int(np.count_nonzero(expected[:, 0])), int((found != expected).any(axis=(0, 2)).sum())
+    )
 
 
 def check_decoder(backend: Backend, link: Link, count: int) -> Verdict:
@@ -71,11 +83,13 @@ def check_decoder(backend: Backend, link: Link, count: int) -> Verdict:
 
 
 def brief_check(backend: Backend, decoder: Decoder, channel: str) -> Verdict:
-    """The kernels that a run will use, on a code long enough for several warps to share a frame."""
+    """The kernels that a run will use: with several warps to a frame, and then on a full device."""
     length, frames = (
         (1024, 70) if decoder.list_size <= 4 else (256, 33) if decoder.list_size <= 128 else (64, 9)
     )
-    return check_chain(backend, trial_link(length, decoder, channel), frames)
+    shared = check_chain(backend, trial_link(length, decoder, channel), frames)
+    crowded = check_chain(backend, trial_link(64, decoder, channel), frames, granules_before=1)
+    return max(shared, crowded, key=lambda verdict: verdict.differing)
 
 
 def check_oracle() -> Verdict:

@@ -3,8 +3,9 @@
 
 // llrs [group][N][lane] to codewords [group][N / 32][lane], a frame in each lane.
 // A team's scratch is CHUNKS N rows of `reals` and CHUNKS (N / 8 + 64) rows of `words`.
-KERNEL decode_frames(const u32* table, const u32* schedule, int count, float* llrs, float* reals, u32* words,
-                     u32* codewords) {
+// With a team for every FRAMES frames, a long walk can be cut into launches that each stop at step `end`.
+KERNEL decode_frames(const u32* table, const u32* schedule, int resume, int end, int count, float* llrs,
+                     float* reals, u32* words, u32* codewords) {
     TEAM_SHARED LeafScratch scratch;
     const PolarCode code{table};
     const long long own_chunks = 1LL * CHUNKS * team_index();
@@ -14,8 +15,8 @@ KERNEL decode_frames(const u32* table, const u32* schedule, int count, float* ll
                             rows_of(words) + own_chunks * (code.length() / 8 + 64), code.stages(),
                             rows_of(llrs) + group * code.length(),
                             lane_index() / SPAN + static_cast<u32>(first % LANES)};
-        walk_tree(tree, schedule, scratch);
-        if (team_rank() == 0)
+        const bool ended = walk_tree(tree, schedule, resume, end, scratch);
+        if (ended && team_rank() == 0)
             keep_best_path(code, tree, scratch.fork, codewords + group * code.rows() * LANES);
         team_sync();
     }

@@ -59,3 +59,10 @@ def list_schedule(code: PolarCode, exact: bool) -> Words:
 
     visit(stages, 0)
     return np.array([*steps, [Op.STOP, 0]], np.uint32)
+
+
+def pauses(schedule: Words, pieces: int) -> list[int]:
+    """The steps at which `pieces` launches of about equal work end."""
+    work = np.cumsum(8 + (1 << (schedule[:, 0].astype(np.int64) >> 8 & 0xFF)))
+    inner = np.searchsorted(work, work[-1] * np.arange(1, pieces) // pieces)
+    return [*np.unique(inner).tolist(), len(schedule)]

@@ -49,7 +49,7 @@ def _curve(parameters: dict[str, str], path: Path) -> Curve:
     width, terms = first("CRC/Size (in bit)", default="0"), first("CRC/Polynomial (hexadecimal)", default="0")
     decoder = first("Decoder/Type (D)")
     return Curve(
-        code="polar" if first("Codec/Type", default="polar") == "polar" else f"AFF3CT {first('Codec/Type')}",
+        code=first("Codec/Type", default="polar"),
         constructor="AFF3CT",
         options=" ".join(path.name.split()),
         channel=first("Channel/Type"),

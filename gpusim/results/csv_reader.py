@@ -42,6 +42,13 @@ def _column_name(cell: str) -> str:
     return re.sub(r"[\s-]+", "_", cell.strip().lower())
 
 
+def _is_remark(cells: list[str]) -> bool:
+    """A comment, or a spreadsheet's row of totals."""
+    return cells[0].rstrip(":") in ("total", "totals", "sum") or (
+        cells[0].startswith(("#", "```")) and not any(cells[1:])
+    )
+
+
 def _records(text: str, path: Path) -> Iterator[tuple[int, dict[str, str]]]:
     """The rows below the header, which may follow a title, with their line numbers."""
     for separator in ",;\t|":
@@ -57,7 +64,7 @@ def _records(text: str, path: Path) -> Iterator[tuple[int, dict[str, str]]]:
             names = [*map(_column_name, row)]
             if set(REQUIRED) <= set(names):  # files joined end to end
                 header = names
-            elif any(names) and not (names[0].startswith("#") and not any(names[1:])):
+            elif any(names) and not _is_remark(names):
                 if any(names[len(header) :]):
                     raise InputError(f"{path}, line {reader.line_num}: there are more cells than columns.")
                 if (
@@ -97,10 +104,9 @@ class _Record:
             raise InputError(f"{column} is {cell!r}, which is not {kind}.") from None
 
     def point(self) -> Point:
-        described: dict[str, Any] = {"code": self.text("code", "polar"), "crc": self.text("crc", "none")}
-        described |= {
-            name: self.text(name) for name in ("constructor", "options", "channel", "decoder", "check_node")
-        }
+        described: dict[str, Any] = {"constructor": self.text("constructor"), "options": self.text("options")}
+        keywords = {"code": "polar", "crc": "none", "channel": "", "decoder": "", "check_node": ""}
+        described |= {name: self.text(name, default).lower() for name, default in keywords.items()}
         described |= {name: self.value(name, parse_count, 0) for name in ("length", "info_bits")}
         curve = Curve(**described, list_size=self.value("list_size", parse_count, 1))
         ebn0_db = checks.decibels("ebn0_db", self.value("ebn0_db", parse_real, 0.0))

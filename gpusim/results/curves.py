@@ -32,7 +32,7 @@ def _phrases(curve: Curve) -> list[str]:
 
     crc = "" if curve.crc == "none" else f"CRC-{curve.crc.removeprefix('crc')}"
     return [
-        shown(curve.constructor) if curve.code == "polar" else shown(curve.code),
+        shown("turbo" if curve.code == "turbo" and curve.constructor == "qpp" else curve.constructor),
         curve.options,
         f"N = {curve.length}" if curve.length else "",
         f"K = {curve.info_bits}" if curve.info_bits else "",

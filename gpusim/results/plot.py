@@ -19,8 +19,8 @@ from gpusim.results.rows import Row
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LEGEND_INSIDE = 5
-_UPPER_BOUND: dict[str, Any] = {"marker": "v", "linestyle": "none", "markerfacecolor": "none"}
+_LEGEND_INSIDE = 8
+_UPPER_BOUND: dict[str, Any] = {"marker": "v", "linestyle": "none"}
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,14 @@ def _draw_curve(axes: "Axes", curve: NamedCurve, metric: str, colour: str, marke
     snr = [row.point.ebn0_db for row in seen]
     rates = np.array([row.counts.bler if metric == "bler" else row.ber for row in seen])
     axes.plot(
-        snr, rates, color=colour, marker=marker, markersize=4.5, linewidth=1.3, label=literal(curve.name)
+        snr,
+        rates,
+        color=colour,
+        marker=marker,
+        markersize=5.5,
+        markerfacecolor="none",
+        linewidth=1.3,
+        label=literal(curve.name),
     )
     if metric == "bler" and seen:
         ends = np.array([(row.counts.bler_low, row.counts.bler_high) for row in seen]).T
@@ -76,7 +83,7 @@ def _draw_dispersion_bounds(axes: "Axes", rows: Sequence[Row], lowest: float) ->
 
 def plot_rates(rows: Sequence[Row], stem: Path, style: PlotStyle) -> None:
     title, curves = named_curves(rows)
-    outside = len(curves) > _LEGEND_INSIDE or max(len(curve.name) for curve in curves) > 30
+    outside = len(curves) > _LEGEND_INSIDE or max(len(curve.name) for curve in curves) > 26
     with drawing(stem, style.formats, (6.4, 4.8 + outside * 0.2 * len(curves))) as figure:
         axes = figure.subplots()
         for number, curve in enumerate(curves):

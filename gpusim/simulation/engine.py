@@ -3,6 +3,7 @@
 import collections
 import concurrent.futures
 import dataclasses
+import math
 import queue
 import threading
 import time
@@ -61,7 +62,7 @@ class PointRun:
     def _batch_size(self, workers: Sequence[Worker]) -> int:
         useful = self.quota.frames_left(self.counts) / (2 * len(workers))
         granule = max(worker.granule for worker in workers)
-        return granule * max(1, int(min(self._affordable, useful, MAX_BATCH)) // granule)
+        return granule * max(1, math.ceil(min(self._affordable, useful, MAX_BATCH) / granule))
 
     def run(
         self, workers: Sequence[Worker], watch: Callable[[Counts], object] = lambda counts: None

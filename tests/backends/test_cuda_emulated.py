@@ -13,7 +13,7 @@ import pytest
 
 import gpusim
 from gpusim import Decoder, Stop
-from gpusim.backends import cuda
+from gpusim.backends import cuda, planning
 from gpusim.backends.cuda import CupyBackend, Gpu
 from gpusim.backends.device import Grid
 from gpusim.backends.gpu_claims import own_gpu
@@ -27,10 +27,10 @@ from tests.emulator import arrays, devices
 from tests.emulator.stand_in import make_cupy
 from tests.helpers import ROOT, noisy_frames
 
-# The number of multiprocessors sets how many warps share a frame: here from 1 to 8, odd numbers too.
+# The number of multiprocessors sets how many warps share a frame: here from 1 to 16, odd numbers too.
 CASES = {
     "sc-short": (8, Decoder(), "awgn", 600, 1),
-    "sc-long": (2048, Decoder(), "rayleigh", 70, 1),
+    "sc-long": (2048, Decoder(), "rayleigh", 70, 3),
     "sc-exact": (512, Decoder(check_node="exact"), "awgn", 100, 2),
     "list-4": (1024, Decoder("scl", 4), "rayleigh", 35, 1),
     "list-32-exact": (256, Decoder("scl", 32, "exact"), "awgn", 19, 3),
@@ -105,10 +105,29 @@ def timeless(counts):
 def test_two_gpus_share_a_run_on_two_streams_each(emulate):
     machine = emulate(gpus=3)
     code, stop = gpusim.construct(64, 32, 3), Stop(300)
+    gpusim.simulate(code, 3, stop=Stop(1), gpus=[0, 2])  # the GPUs earn their trust
+    machine.launches.clear()
     counts = gpusim.simulate(code, 3, stop=stop, gpus=[0, 2])
     assert timeless(counts) == timeless(gpusim.simulate(code, 3, stop=stop, backend="native"))
     streams = {stream for _, blocks, _, stream in machine.launches if blocks > 8}
     assert sorted(stream.device_id for stream in streams) == [0, 0, 2, 2]
+
+
+def test_a_gpu_that_cannot_be_used_is_left_out_unless_it_was_asked_for(emulate):
+    emulate(gpus=2).busy.add(0)
+    assert CupyBackend().gpus == [1] and "cannot use GPU 0" in CupyBackend().description
+    with pytest.raises(gpusim.InputError, match="cannot use GPU 0"):
+        gpusim.simulate(gpusim.PolarCode([0, 1]), 1, backend="cupy", gpus=[0, 1])
+
+
+@pytest.mark.parametrize("decoder", [Decoder(), Decoder("scl", 32, "exact"), Decoder("scl", 128)])
+def test_long_work_is_cut_into_short_launches(emulate, monkeypatch, decoder):
+    machine = emulate()
+    monkeypatch.setattr(planning, "_PATH_LLRS_PER_PIECE", 2**10)
+    monkeypatch.setattr(planning, "_SC_LLRS_PER_LAUNCH", 1)
+    frames = 1600 if decoder.name == "sc" else 4
+    assert check_chain(CupyBackend(trusted=True), trial_link(128, decoder, "awgn"), frames).differing == 0
+    assert sum(name in ("simulate_sc", "decode_frames") for name, *_ in machine.launches) >= 8
 
 
 def test_batches_fit_free_memory_and_shrink_when_it_is_taken(emulate, caplog):
@@ -155,7 +174,7 @@ def test_offsets_past_two_to_the_32_elements(emulate, size):
     code, decoder = gpusim.construct(256, 240, 6), Decoder("scl", size)
     llr, count = noisy_frames(code, 4, 32)[1], 2**25
     layout, tables, kernels = (
-        Layout(256, size, 32, 1),
+        Layout(256, size, 32, 1, 1),
         Tables(code, decoder),
         decoder_program(size, "min_sum"),
     )
@@ -168,6 +187,7 @@ def test_offsets_past_two_to_the_32_elements(emulate, size):
     picks, decided = sparse(count, np.uint32), sparse(count * 8, np.uint32)
     given.memory[-llr.size :], picks.memory[-32:] = llr.ravel(), np.arange(count - 32, count)
     scratch = sparse(teams * layout.team_reals, np.float32), sparse(teams * layout.team_words, np.uint32)
+    whole_walk = (np.int32(0), np.int32(10**6)) if size > 1 else ()
     with gpu.current():
         gpu.load([LINK, kernels])
         table, schedule = gpu.upload(tables.table), gpu.upload(tables.schedules[kernels.file].ravel())
@@ -177,7 +197,17 @@ def test_offsets_past_two_to_the_32_elements(emulate, size):
         )
         for program, kernel, blocks, *arguments in (
             (LINK, "load_frames", groups, given, picks, np.int32(count), llrs),
-            (kernels, "decode_frames", teams, schedule, np.int32(count), llrs, *scratch, decided),
+            (
+                kernels,
+                "decode_frames",
+                teams,
+                schedule,
+                *whole_walk,
+                np.int32(count),
+                llrs,
+                *scratch,
+                decided,
+            ),
             (
                 LINK,
                 "store_frames",

@@ -50,6 +50,7 @@ LAYOUTS = {
     ),
     "printed": lambda v: f"array({np.array2string(v, separator=', ', threshold=N)}, dtype=int32)",
     "pandas": lambda v: ",0\n" + "\n".join(f"{row},{value}" for row, value in enumerate(v)),
+    "notes": lambda v: "value,note\n" + joined(v, form="{},as in table 2"),
     "numbered": lambda v: "W;Q\n" + "\n".join(f"{row + 1};{value}" for row, value in enumerate(v)),
 }
 
@@ -169,6 +170,11 @@ def test_suspicious_codes_get_a_warning(load, caplog, values, options, warning):
             "\n".join(f"{i},{a},{b}" for i, (a, b) in enumerate(zip(ORDER, ORDER[::-1], strict=True))),
             "constructor.column",
         ),
+        (
+            "rank,index\nnan,0\n" + "\n".join(f"{r},{i}" for r, i in enumerate(ORDER[:-1])),
+            "line 2: rank nan breaks",
+        ),
+        (joined(range(N)), "only counts upwards"),
         (as_npy(ORDER)[:-9], "not a usable .npy"),
         (as_npy(np.array([{}], object)), "not a usable .npy"),
         (b"PK\x03\x04\x00\x00", "save it as CSV"),

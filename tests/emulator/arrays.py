@@ -8,8 +8,9 @@ from tests.emulator.devices import Device, allocate, get_current_stream
 def _computed(name):
     def method(self, *arguments, **options):
         values = [a.get() if isinstance(a, ndarray) else a for a in arguments]
-        with self.device:
-            return asarray(getattr(self.get(), name)(*values, **options))
+        if self.device.id != Device().id:
+            raise ValueError("The array lies on another device than the current one.")
+        return asarray(getattr(self.get(), name)(*values, **options))
 
     return method
 
@@ -47,8 +48,7 @@ class ndarray:
             get_current_stream().synchronize()
         return self.memory.copy()
 
-    __eq__, __ne__, __or__ = map(_computed, ("__eq__", "__ne__", "__or__"))
-    any, all, sum, clip, astype = map(_computed, ("any", "all", "sum", "clip", "astype"))
+    __ne__, any, sum, clip, astype = map(_computed, ("__ne__", "any", "sum", "clip", "astype"))
 
 
 def empty(shape, dtype=float):

@@ -24,6 +24,7 @@ class Machine:
         self.taken = [0] * gpus
         self.taken_by_others = 0  # unknown to memGetInfo, as if another process took it a moment later
         self.first_block = 0
+        self.busy = set()
         self.launches = []
         self.null_streams = {}
         self.local = threading.local()
@@ -55,7 +56,7 @@ class Device:
 
     @property
     def attributes(self):
-        return {"MultiProcessorCount": machine.multiprocessors}
+        return {"MultiProcessorCount": machine.multiprocessors, "MaxSharedMemoryPerMultiprocessor": 2**16}
 
     @property
     def pci_bus_id(self):
@@ -64,6 +65,8 @@ class Device:
 
 class Stream:
     def __init__(self, null=False, non_blocking=False):
+        if current_device() in machine.busy:
+            raise CUDARuntimeError("cudaErrorDevicesUnavailable")
         self.device_id, self.queue = current_device(), []
 
     def __enter__(self):

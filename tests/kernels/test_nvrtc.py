@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from gpusim.backends.planning import shared_bytes
 from gpusim.kernels.source import program
 from scripts.offline_cuda import find_nvrtc
 from tests.emulator.build import kernel_names
@@ -35,4 +36,5 @@ def test_kernels_compile_within_their_limits(major, architecture, programs):
         kernels = find_nvrtc(major).compile(each, architecture)
         assert sorted(kernels) == sorted(kernel_names(each.text))
         for resources in kernels.values():
+            assert resources.shared == shared_bytes(dict(each.parameters).get("LIST_SIZE", 1))
             assert 0 < resources.registers <= 128 and resources.spills == 0 and resources.shared <= 48 * 1024

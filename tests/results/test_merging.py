@@ -78,7 +78,7 @@ def german(name, value):
 @pytest.mark.parametrize(
     "save",
     [
-        lambda text: text.encode(),
+        lambda text: (text.replace(",awgn,", ",AWGN,") + "Total,,,,,,,,5,,,99,9\n").encode(),
         lambda text: (text + text).encode("utf-8-sig"),
         lambda text: resaved(text, "\t", title="My results\n\n").encode("utf-16"),
         lambda text: resaved(text, ";", german, "sep=;\n").encode("cp1252"),

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from gpusim import checks
-from gpusim.arrays import FloatArray
+from gpusim.arrays import FloatArray, IntArray
 from gpusim.checks import InputError
 from gpusim.construction.code_files.numbers import Numbers
 
@@ -47,6 +47,17 @@ def _guessed_column(table: FloatArray, names: list[str], path: Path) -> int | No
     raise InputError(f"{path} has {table.shape[1]} columns; name the code's with constructor.column, from 1.")
 
 
+def _check_numbering(ordered: FloatArray, lines: IntArray, name: str, path: Path) -> None:
+    expected = np.arange(ordered.size) + (ordered[0] == 1)
+    if (odd := np.flatnonzero(~np.isfinite(ordered))).size or (
+        odd := np.flatnonzero(ordered != expected)
+    ).size:
+        found = f"{name} {ordered[odd[0]]:.10g}"
+        raise InputError(
+            f"{path}, line {lines[odd[0]]}: {found} breaks the numbering, which has no gap or repeat."
+        )
+
+
 def pick_list(numbers: Numbers, column: int | str | None, path: Path) -> Numbers:
     widths = np.unique(np.unique(numbers.lines, return_counts=True)[1])
     if column is not None and widths.size > 1:
@@ -70,9 +81,9 @@ def pick_list(numbers: Numbers, column: int | str | None, path: Path) -> Numbers
         return numbers
     values, lines = table[:, place], lines[:, place]
     if names and "index" in names and names[place] in ("rank", "is_info"):  # said of each index
-        order = np.argsort(
-            values if names[place] == "rank" else table[:, names.index("index")], kind="stable"
-        )
-        values = table[:, names.index("index")] if names[place] == "rank" else values
+        key = "rank" if names[place] == "rank" else "index"
+        order = np.argsort(table[:, names.index(key)], kind="stable")
+        _check_numbering(table[order, names.index(key)], lines[order], key, path)
+        values = table[:, names.index("index")] if key == "rank" else values
         return numbers._replace(values=values[order], lines=lines[order])
     return numbers._replace(values=values, lines=lines)

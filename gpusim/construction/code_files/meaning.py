@@ -158,6 +158,15 @@ class CodeList:
         family = self._family(kind)
         self._check_values(family, base)
         self._check_size(family)
+        if (
+            kind == "auto"
+            and family == ORDERINGS
+            and 8 < self._size > self.count
+            and (np.diff(self.numbers.values) == 1).all()
+        ):
+            raise InputError(
+                f"{self.path} only counts upwards; if that is the ordering, say so with constructor.kind."
+            )
         kinds, bases = self._kinds_that_fit(family, kind), self._bases_that_fit(family, base)
         best, *others = sorted(
             (Reading(k, b, bit_reversed) for k in kinds for b in bases), key=self._either_order

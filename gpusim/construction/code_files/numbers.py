@@ -95,11 +95,25 @@ def _is_data(words: list[str]) -> bool:
     return sum(_as_numbers([word]) is not None for word in words[:20]) > 0.75 * len(words[:20])
 
 
+def _without_notes(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    """Cuts off a column of text that most rows have after their numbers."""
+    sample = [words for _, words in rows[-50:]]
+    starts = [
+        next((place for place, word in enumerate(words[:20]) if _as_numbers([word]) is None), 0)
+        for words in sample
+    ]
+    start = max(starts, key=starts.count, default=0)
+    if not start or starts.count(start) < max(3, len(sample) / 2):
+        return rows
+    return [(line, words[:start]) for line, words in rows]
+
+
 def _from_text(content: str, path: Path) -> Numbers:
     lines = (_WRAPPING.sub("", _COMMENT.sub("", line)) for line in _without_locale(content).split("\n"))
     rows = [
         (n, words) for n, line in enumerate(lines, start=1) if (words := line.translate(_SEPARATORS).split())
     ]
+    rows = _without_notes(rows)
     if re.match(r"\s*[,;\t]0\s*\n\s*0[,;\t]", content):  # pandas names an unnamed column 0
         rows = rows[1:]
     start = next((place for place, (_, words) in enumerate(rows) if _is_data(words)), len(rows))

@@ -1,7 +1,7 @@
 // Lanes as the 32 threads of a warp. Blocks are one-dimensional and hold whole warps.
 #pragma once
 
-#define KERNEL extern "C" __global__ void __launch_bounds__(256, 2)
+#define KERNEL extern "C" __global__ void __launch_bounds__(512, 1)
 #define INLINE __device__ __forceinline__
 #define INLINE_LAMBDA
 #define STAGE __device__ __forceinline__

@@ -35,14 +35,19 @@ INLINE void decode_leaf(Op op, Leaf leaf, LeafScratch& scratch) {
     }
 }
 
-STAGE void walk_tree(const ListTree tree, const u32* schedule, LeafScratch& scratch) {
+// Takes up the walk where the launch before left it, if `resume`, and goes on to step `end` or the last.
+// Returns whether that was the last.
+STAGE bool walk_tree(const ListTree tree, const u32* schedule, bool resume, int end, LeafScratch& scratch) {
+    const Step* const steps = reinterpret_cast<const Step*>(schedule);
+    const Step* step = steps + (resume ? from_lane(tree.paused_step()[0], 0) : 0);
     if (team_rank() == 0) {
         FOR_EACH_CHUNK {
-            scratch.fork.metric[chunk] =
-                as_real(all_ones_if((path_index(chunk) & (LIST_SIZE - 1u)) != 0u) & DEAD);
+            const Word fresh = all_ones_if((path_index(chunk) & (LIST_SIZE - 1u)) != 0u) & DEAD;
+            scratch.fork.metric[chunk] = as_real(resume ? tree.paused_metrics()[chunk] : fresh);
         }
     }
-    for (const Step* step = reinterpret_cast<const Step*>(schedule);; step++) {
+    team_sync();
+    for (; step < steps + end; step++) {
         const Op op = static_cast<Op>(step->op_stage_side & 0xff);
         const int stage = step->op_stage_side >> 8 & 0xff, side = step->op_stage_side >> 16;
         if (op == Op::LEFT) {
@@ -53,7 +58,7 @@ STAGE void walk_tree(const ListTree tree, const u32* schedule, LeafScratch& scra
             combine(tree, stage, side);
             if (stage >= (EXACT ? 4 : 6) && team_rank() == 0) rebase_metrics(scratch.fork);
         } else if (op == Op::STOP) {
-            return;
+            return true;
         } else {
             const Leaf leaf{1 << stage, tree.llr(stage), tree.bits(stage, side), tree.parents(stage, side)};
             if (op == Op::TRY_HARD) {
@@ -65,6 +70,11 @@ STAGE void walk_tree(const ListTree tree, const u32* schedule, LeafScratch& scra
         }
         team_sync();
     }
+    if (team_rank() == 0) {
+        tree.paused_step()[0] = word(step - steps);
+        FOR_EACH_CHUNK tree.paused_metrics()[chunk] = as_word(scratch.fork.metric[chunk]);
+    }
+    return false;
 }
 
 // Writes each frame's best path that passes the CRC, else its best path, to column channel_lane of

@@ -19,6 +19,8 @@ struct ListTree {
 
     INLINE Rows<Real> llr(int stage) const { return reals + (CHUNKS << stage); }
     INLINE Rows<Word> parents(int stage, int side) const { return words + CHUNKS * (2 * stage + side); }
+    INLINE Rows<Word> paused_metrics() const { return parents(19, 0); }  // no code has that stage
+    INLINE Rows<Word> paused_step() const { return parents(19, 1); }
     INLINE Rows<Word> bits(int stage, int side) const {
         const int earlier = stage < 5 ? stage : 4 + rows_at(stage);
         return words + CHUNKS * (40 + 2 * earlier + side * rows_at(stage));

@@ -20,6 +20,8 @@ INLINE Word decode_parity_check(const Real* llr) {
 template <int SIZE, class Llrs>
 INLINE Word decode_subtree(Llrs llr, u32 unfrozen);
 
+constexpr int LARGEST_ROLLED = LANES < 32 ? 32 : 16;  // on a GPU, one more level would spill registers
+
 // The codewords of a node's two children.
 // Large nodes loop over their children, so that the code of a subtree stays in the instruction cache.
 template <int HALF, class Llrs>
@@ -41,7 +43,7 @@ INLINE void decode_children(Llrs llr, u32 in_left, u32 in_right, Word& left, Wor
         }
         right = decode_subtree<HALF>(child, unfrozen);
     };
-    if constexpr (HALF >= 4) {
+    if constexpr (HALF >= 4 && HALF <= LARGEST_ROLLED) {
         NO_UNROLL for (int side = 0; side < 2; side++) decode_side(side);
     } else {
         decode_side(0);
