@@ -2,7 +2,8 @@
 
 import math
 
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from gpusim import checks
 from gpusim.channels import channel_at
@@ -18,7 +19,7 @@ def dispersion_bound(channel: str, length: int, info_bits: int, bler: float) -> 
         law = channel_at(channel, ebn0_db, rate)
         return law.capacity() - deviations * math.sqrt(law.dispersion() / size) - rate
 
-    return optimize.brentq(spare_rate, -10, 100, xtol=2e-6)
+    return scipy.optimize.brentq(spare_rate, -10, 100, xtol=2e-6)
 
 
 def capacity(channel: str, ebn0_db: float, rate: float) -> float:

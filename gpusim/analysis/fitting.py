@@ -3,7 +3,8 @@
 import math
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from gpusim import checks
 from gpusim.arrays import FloatArray
@@ -52,4 +53,6 @@ def fit_phi(segments: int = 6) -> SegmentedPhi:
     def residuals(parameters: FloatArray) -> FloatArray:
         return _phi_from(parameters).check_node_log(_LOG_MEANS) - exact
 
-    return _phi_from(optimize.least_squares(residuals, start, bounds=(start - 2, start + 2), max_nfev=60).x)
+    return _phi_from(
+        scipy.optimize.least_squares(residuals, start, bounds=(start - 2, start + 2), max_nfev=60).x
+    )

@@ -3,7 +3,8 @@
 import math
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from gpusim.arrays import FloatArray
 from gpusim.channels.channel import Channel
@@ -37,7 +38,7 @@ def equivalent_awgn(channel: Channel) -> Awgn:
         return channel
     target = channel.capacity_logit()
     start = math.log(channel.noise_variance)
-    log_variance = optimize.brentq(
+    log_variance = scipy.optimize.brentq(
         lambda log_variance: Awgn(math.exp(log_variance)).capacity_logit() - target,
         start - 1,
         max(start, 0) + 2,

@@ -19,6 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 from gpusim.checks import InputError
 from gpusim.cli import console
 from gpusim.cli.arguments import explain, quote_paths, store_constructor_files
+from gpusim.cli.deferred import plotting
 from gpusim.cli.preflight import Refusal
 from gpusim.cli.settings import read_settings
 
@@ -70,6 +71,8 @@ def _run_hydra() -> None:
         hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")(run_task)()
     except Refusal as refusal:
         raise refusal.args[0] from refusal.args[0].__cause__
+    finally:
+        plotting.flush()
 
 
 def main() -> int:

@@ -8,7 +8,7 @@ import functools
 import math
 
 import numpy as np
-from scipy import interpolate
+import scipy
 
 from gpusim.arrays import FloatArray
 from gpusim.construction.phi import Phi
@@ -27,14 +27,16 @@ def _excess_by_quadrature(mean: FloatArray) -> FloatArray:
     return np.where(mean < 1, -np.log1p(-one_minus_sech), -np.log(sech))
 
 
-def log_spline(log_means: FloatArray, values: FloatArray) -> interpolate.PPoly:
+def log_spline(log_means: FloatArray, values: FloatArray) -> "scipy.interpolate.PPoly":
     """A quintic spline of ln(values), in the form that is quickest to evaluate."""
-    return interpolate.PPoly.from_spline(interpolate.make_interp_spline(log_means, np.log(values), k=5))
+    return scipy.interpolate.PPoly.from_spline(
+        scipy.interpolate.make_interp_spline(log_means, np.log(values), k=5)
+    )
 
 
 class ExactPhi(Phi):
     @functools.cached_property
-    def _log_excess(self) -> interpolate.PPoly:
+    def _log_excess(self) -> "scipy.interpolate.PPoly":
         return log_spline(_LOG_MEANS, _excess_by_quadrature(np.exp(_LOG_MEANS)))
 
     def _excess(self, mean: FloatArray) -> FloatArray:
@@ -45,7 +47,7 @@ class ExactPhi(Phi):
         return -mean / 4 - self._excess(mean)
 
     @functools.cached_property
-    def _log_shortfall(self) -> interpolate.PPoly:
+    def _log_shortfall(self) -> "scipy.interpolate.PPoly":
         """A spline of ln(ln t - ln f_c(t))."""
         mean = np.exp(_LOG_MEANS)
         shortfall = _LOG_MEANS - np.log(Phi.check_node(self, mean))

@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import interpolate
+import scipy
 
 from gpusim.arrays import FloatArray
 from gpusim.channels import Awgn, Channel
@@ -24,11 +24,11 @@ _LARGE_MEAN = 1e4
 
 
 @functools.cache
-def _log_shortfall() -> interpolate.PPoly:
+def _log_shortfall() -> "scipy.interpolate.PPoly":
     """A spline of ln(ln t - ln f_c(t)) over asinh(ln t / _SCALE)."""
     warped = np.arcsinh([Awgn(2 / mean).capacity_logit() for mean in np.exp(_LOG_MEANS)])
-    forward = interpolate.make_interp_spline(_LOG_MEANS, warped, k=5)
-    backward = interpolate.make_interp_spline(warped, _LOG_MEANS, k=5)
+    forward = scipy.interpolate.make_interp_spline(_LOG_MEANS, warped, k=5)
+    backward = scipy.interpolate.make_interp_spline(warped, _LOG_MEANS, k=5)
 
     def reciprocal(log_mean: FloatArray) -> FloatArray:
         tabulated = np.sinh(forward(np.maximum(log_mean, _LOG_MEANS[0])))

@@ -72,16 +72,22 @@ def _draw_sc_bounds(axes: "Axes", curves: Sequence[NamedCurve]) -> None:
 
 def _draw_dispersion_bounds(axes: "Axes", rows: Sequence[Row], lowest: float) -> None:
     curves = {row.point.curve for row in rows if row.point.curve.channel in CHANNELS}
-    cases = sorted({(c.channel, c.length, c.info_bits) for c in curves if 0 < c.info_bits < c.length})
+    every = sorted({(c.channel, c.length, c.info_bits) for c in curves if 0 < c.info_bits < c.length})
+    # Codes of nearly the same length and rate share the bound of the longest.
+    cases = list(
+        {(c, round(math.log2(n), 1), round(math.log2(k / n), 2)): (c, n, k) for c, n, k in every}.values()
+    )
     blers = np.geomspace(0.5, min(lowest, 0.1), 25)
     for number, (channel, length, info_bits) in enumerate(cases):
         which = f", {DISPLAY_NAMES[channel]}" if len({case[0] for case in cases}) > 1 else ""
-        which += f", ({length}, {info_bits})" if len({case[1:] for case in cases}) > 1 else ""
+        which += f", ({length}, {info_bits})" if len({case[1:] for case in every}) > 1 else ""
         snr = [dispersion_bound(channel, length, info_bits, bler) for bler in blers]
         axes.plot(snr, blers, color="0.35", dashes=(6, 2, *(1, 2) * number), label=f"dispersion bound{which}")
 
 
 def plot_rates(rows: Sequence[Row], stem: Path, style: PlotStyle) -> None:
+    if not style.formats:
+        return
     title, curves = named_curves(rows)
     outside = len(curves) > _LEGEND_INSIDE or max(len(curve.name) for curve in curves) > 26
     with drawing(stem, style.formats, (6.4, 4.8 + outside * 0.2 * len(curves))) as figure:

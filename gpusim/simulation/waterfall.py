@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from scipy import optimize
+import scipy
 
 from gpusim import checks
 
@@ -19,7 +19,7 @@ def _crossing(log10_bler: Callable[[float], float], target: float) -> float:
     if log10_bler(low) <= target or log10_bler(high) >= target:
         return low if log10_bler(low) <= target else high
     # The logarithm of a waterfall plunges; its inverse sine is near enough to a line for few evaluations.
-    return optimize.brentq(lambda db: math.asinh(log10_bler(db) - target), low, high, xtol=0.002)
+    return scipy.optimize.brentq(lambda db: math.asinh(log10_bler(db) - target), low, high, xtol=0.002)
 
 
 def waterfall_points(log10_bler: Callable[[float], float], head_start: bool) -> list[float]:

@@ -1,11 +1,13 @@
 """Times whole chains: random payload, CRC, encoder, noise, decoder, comparison."""
 
 import dataclasses
+import os
 import statistics
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import gpusim
 from gpusim import Counts, machine
@@ -50,6 +52,14 @@ class Runner:
         return counts.frames / counts.seconds
 
 
+def with_avx2(runner: Runner) -> Callable[[int], float]:
+    def run(seed: int) -> float:
+        with mock.patch.dict(os.environ, GPUSIM_CXXFLAGS="-march=haswell"):
+            return runner(seed)
+
+    return run
+
+
 def in_turn(runners: dict[str, Callable[[int], float]], rounds: int) -> dict[str, list[float]]:
     timed = [[runner(seed) for runner in runners.values()] for seed in range(1, rounds + 1)]
     return dict(zip(runners, map(list, zip(*timed, strict=True)), strict=True))
@@ -80,6 +90,8 @@ def against_aff3ct(cases: Sequence[Case], plan: Plan, backends: Sequence[str]) -
     for case in cases:
         ours, seconds = Runner(case, plan), plan.seconds * case.patience
         runners: dict[str, Callable[[int], float]] = {"native": ours} if "native" in backends else {}
+        if "native" in backends and "AVX-512" in open_backend("native", 1).description:
+            runners["AVX2"] = with_avx2(Runner(case, plan))
         if "cupy" in backends:
             runners["cupy"] = Runner(case, plan, backend="cupy")
         with tempfile.TemporaryDirectory() as folder:
@@ -99,6 +111,8 @@ def against_aff3ct(cases: Sequence[Case], plan: Plan, backends: Sequence[str]) -
             rates["numpy"] = [Runner(dataclasses.replace(case, patience=1), plan, backend="numpy")(0)]
         row = {"case": case.name, **{name: _rate(values) for name, values in rates.items()}}
         row |= {f"native / {name}": ratio(rates["native"], rates[name]) for name in rates if "AFF3CT" in name}
+        if chosen and "AVX2" in rates:
+            row["AVX2 / AFF3CT"] = ratio(rates["AVX2"], rates["AFF3CT"])
         if chosen:
             row["AFF3CT's setting"] = " ".join(
                 word for word in chosen.replace("--qnt-implem FAST", "").split() if word[0] != "-"

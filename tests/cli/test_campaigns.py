@@ -36,8 +36,17 @@ def test_a_sweep_ends_in_one_table_and_one_plot(cli, tmp_path):
 
 
 def test_a_failing_job_loses_no_other(cli):
-    cli("-m", *QUICK[1:], "code.length=128,16", "code.info_bits=8,64", "ebn0_db=1", "output_dir=out", code=2)
-    assert len(counts("out")) == 3
+    cli(
+        "-m",
+        *QUICK[1:],
+        "code.length=128,16",
+        "code.info_bits=8,64",
+        "ebn0_db=1",
+        "output_dir=out",
+        "plot.formats=[svg]",
+        code=2,
+    )
+    assert len(counts("out")) == 3 and "N = 16, K = 8" in Path("out/bler.svg").read_text()
 
 
 def test_a_sweep_stops_a_curve_below_the_floor(cli):

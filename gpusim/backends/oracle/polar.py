@@ -28,10 +28,19 @@ def _best_of_list(code: PolarCode, llr: FloatArray, size: int, rules: Rules) -> 
     return payload[best], crc_ok[best]
 
 
+def _cancellable(rules: Rules, cancel: threading.Event) -> Rules:
+    def check_node(a: FloatArray, b: FloatArray) -> FloatArray:
+        if cancel.is_set():
+            raise CancelledError
+        return rules.check_node(a, b)
+
+    return rules._replace(check_node=check_node)
+
+
 def decode(
     code: PolarCode, decoder: Decoder, llr: FloatArray, cancel: threading.Event | None = None
 ) -> Decoded:
-    rules = RULES[decoder.check_node]
+    rules = _cancellable(RULES[decoder.check_node], cancel or threading.Event())
     count = len(llr)
     result = Decoded(
         np.zeros((count, code.info_bits), np.uint8), np.zeros(count, bool), np.ones(count, np.int32)
@@ -41,8 +50,6 @@ def decode(
         result.list_size[failing] = size
         at_once = max(1, LLRS_AT_ONCE // (size * code.length))
         for start in range(0, failing.size, at_once):
-            if cancel and cancel.is_set():
-                raise CancelledError
             frames = failing[start : start + at_once]
             clipped: FloatArray = np.clip(llr[frames], -LLR_LIMIT, LLR_LIMIT).astype(rules.dtype)
             if size == 1 and decoder.name != "scl":

@@ -10,6 +10,7 @@ from gpusim.backends.gpu_claims import own_gpu
 from gpusim.backends.protocol import Backend, Link
 from gpusim.backends.selection import select_backend
 from gpusim.cli import progress
+from gpusim.cli.deferred import plotting
 from gpusim.cli.settings import Settings
 from gpusim.cli.tables import print_results
 from gpusim.codes.decoder import check_decodable
@@ -127,18 +128,20 @@ def _simulate_curve(settings: Settings, store: Store, backend: Backend) -> None:
             return
 
 
-def _publish(settings: Settings, store: Store) -> None:
+def _plot(settings: Settings, store: Store) -> None:
     with store.locked():
-        rows = store.tabulate()
-        if rows:
+        if rows := store.tabulate():
             plot_rates(rows, store.folder / settings.plot.metric, settings.plot)
-    if own := [
-        row
-        for row in _own(settings, rows)
-        if not settings.sweep or row.point.ebn0_db in (settings.ebn0_db or [row.point.ebn0_db])
-    ]:
-        print_results(own)
-        log.info("Results are in %s. Running again with that output_dir goes on from them.", store.folder)
+            log.info("Results are in %s. Running again with that output_dir goes on from them.", store.folder)
+
+
+def _publish(settings: Settings, store: Store) -> None:
+    rows = _own(settings, store.rows())
+    if settings.sweep and settings.ebn0_db:  # the curve's other points are other jobs'
+        rows = [row for row in rows if row.point.ebn0_db in settings.ebn0_db]
+    if rows:
+        print_results(rows)
+    plotting.request(lambda: _plot(settings, store), urgent=not settings.sweep or settings.runs_beside_others)
 
 
 def run(settings: Settings) -> None:

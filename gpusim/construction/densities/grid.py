@@ -8,7 +8,8 @@ Whatever falls between two grid points is split between them so that E[tanh^2(L/
 import ctypes
 
 import numpy as np
-from scipy import fft, special
+import scipy
+from scipy import special
 
 from gpusim.arrays import FloatArray
 from gpusim.channels import Channel
@@ -83,8 +84,8 @@ class Grid:
     def _convolved(self, positive: FloatArray, negative: FloatArray) -> FloatArray:
         """The self-convolution at 0, step, ..., 2 bins * step."""
         signed = np.hstack([negative[:, :0:-1], positive])
-        size = fft.next_fast_len(4 * self.bins + 1, real=True)
-        return fft.irfft(fft.rfft(signed, size) ** 2, size)[:, 2 * self.bins : 4 * self.bins + 1]
+        size = scipy.fft.next_fast_len(4 * self.bins + 1, real=True)
+        return scipy.fft.irfft(scipy.fft.rfft(signed, size) ** 2, size)[:, 2 * self.bins : 4 * self.bins + 1]
 
     def variable_node(self, batch: FloatArray) -> FloatArray:
         """Convolves p(z), and also p(z) e^(-z/2), whose round-off is relative to Z^2 and not to 1.
