@@ -122,6 +122,8 @@ def decode(
     """Decodes LLRs (..., N), NumPy or CuPy, in float32. A positive LLR means 0; infinite ones are welcome."""
     settings = _checked_decoder(decoder, _checked_code(code))
     given = _batch("llr", llr, code.length)
+    if given.dtype.kind in "bu":
+        raise InputError(f"llr has the dtype {given.dtype}, which has no sign; map bits x to 1.0 - 2.0 * x.")
     with _device_of(given):
         if (missing := given != given).any():
             raise InputError(f"llr holds {int(missing.sum())} NaN; an erased position's LLR is 0.")

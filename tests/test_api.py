@@ -60,6 +60,7 @@ def test_any_layout_of_a_batch(backend):
         (lambda: gpusim.decode(CODE, np.full(64, np.nan)), "64 NaN"),
         (lambda: gpusim.decode(CODE, np.zeros(64, complex)), "real numbers"),
         (lambda: gpusim.decode(gpusim.PolarCode([0, 1]), [1, 1], "adaptive_scl"), "needs a CRC"),
+        (lambda: gpusim.decode(CODE, 1 - 2 * gpusim.encode(CODE, [1] * 24)), "no sign"),
         (lambda: gpusim.simulate(CODE, 1, seed=-1), "seed"),
         (lambda: gpusim.simulate(CODE, 1, backend="cuda"), "unknown"),
         (lambda: Decoder("scl", 12), "not a power of two"),
@@ -69,3 +70,11 @@ def test_any_layout_of_a_batch(backend):
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_constructors_unsigned_scores_keep_their_order():
+    class ReedMuller:
+        def reliability(self, channel, length):
+            return gpusim.Reliability(np.bitwise_count(np.arange(length)), -np.ones(length))
+
+    assert list(np.flatnonzero(gpusim.construct(8, 4, 0, constructor=ReedMuller()).unfrozen)) == [3, 5, 6, 7]

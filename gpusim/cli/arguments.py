@@ -18,6 +18,7 @@ from gpusim.checks import InputError
 
 _MAX_CONFIG_BYTES = 2**20
 _PATH_KEYS = ("output_dir", "constructor.path", "plot.inputs")
+_OWNERS = {"path": "file", "kind": "file", "base": "file", "mu": "tal_vardy", "bins": "de", "phi": "python"}
 
 
 def _quoted(path: str) -> str:
@@ -32,7 +33,11 @@ def quote_paths(arguments: Sequence[str]) -> list[str]:
     result = []
     for argument in arguments:
         key, _, value = argument.partition("=")
-        if key in _PATH_KEYS and value and not value.startswith(("'", '"', "['", '["')):
+        if (
+            (key in _PATH_KEYS or (key == "code.crc" and "^" in value))
+            and value
+            and not value.startswith(("'", '"', "['", '["'))
+        ):
             if key == "plot.inputs" and value.startswith("[") and value.endswith("]"):
                 value = (
                     f"[{','.join(_quoted(path.strip()) for path in value[1:-1].split(',') if path.strip())}]"
@@ -91,6 +96,8 @@ def explain(error: BaseException) -> str:
     if isinstance(error, OverrideParseException):
         return f"Cannot read the argument {error.override}: {lines[0]}. Write key=value."
     if key := re.match(r"Could not override '(.+)'\.$", lines[0]):
+        if owner := _OWNERS.get(key[1].removeprefix("constructor.")):
+            return f"{key[1]} belongs to constructor={owner}; choose that too."
         return f"{key[1]} is not a setting here; --help lists those of the chosen task, code and constructor."
     if key := re.match(r"Ambiguous value for argument '(.+?)=(.+)'", lines[0]):
         return f"{key[1]}={key[2]} names several values; add -m to run a job for each."

@@ -40,6 +40,8 @@ def _users_own(section: dict[str, Any]) -> Constructor:
 
 def _segmented(section: dict[str, Any]) -> Constructor:
     fields = [field.name for field in dataclasses.fields(Segment)]
+    for key in section:
+        checks.one_of("the constructor's key", key, ("segments", "shortcut"))
     segments, shortcut = section["segments"], section.get("shortcut")
     if not isinstance(segments, list) or not all(isinstance(segment, dict) for segment in segments):
         raise InputError(

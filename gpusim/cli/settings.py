@@ -1,6 +1,8 @@
 """A job's config as checked, typed settings. Nothing here computes or writes."""
 
 import fractions
+import functools
+import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -68,6 +70,9 @@ class Settings:
         return Path(self.sweep.runtime.output_dir) if self.sweep else self.output_dir
 
 
+_warn_once = functools.cache(logging.getLogger(__name__).warning)
+
+
 def as_list(value: Any) -> list[Any]:
     return [] if value is None else value if isinstance(value, list) else [value]
 
@@ -98,14 +103,20 @@ def _rate(code: dict[str, Any], length: int) -> fractions.Fraction:
 def _points(value: Any) -> tuple[float, ...] | None:
     if value == "auto":
         return None
-    if not as_list(value):
-        raise InputError(f"ebn0_db={value} names no point; give auto, a number, or a list such as [1,1.5,2].")
+    if not as_list(value) or isinstance(value, str):
+        raise InputError(
+            f"ebn0_db={value} names no point; give auto, a number, a list such as [1,1.5,2], or with -m range(1,3,0.5)."
+        )
     return tuple(sorted({checks.decibels("ebn0_db", point) for point in as_list(value)}))
 
 
 def _polar(config: dict[str, Any]) -> tuple[PolarDesign, Decoder, Curve]:
     code = _section(config, "code", "length", "rate", "info_bits", "crc", "name")
     decoder = Decoder(**_section(config, "decoder", "list_size", "check_node", "name"))
+    if decoder.name == "sc" and config["decoder"]["list_size"] not in (1, Decoder.list_size):
+        _warn_once(
+            "decoder=sc has no list, so decoder.list_size does nothing; lists are scl and adaptive_scl."
+        )
     crc = parse_crc(("none" if decoder.name == "sc" else "crc16") if code["crc"] == "auto" else code["crc"])
     length, channel = check_length(code["length"]), config["channel"]["name"]
     choice = read_constructor(config["constructor"])

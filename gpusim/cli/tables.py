@@ -31,5 +31,5 @@ def print_results(rows: Sequence[Row]) -> None:
     for curve in curves:
         cells = [_cells(row) for row in curve.rows]
         columns = [name for name in cells[0] if any(row[name] != "" for row in cells)]
-        title = shared if len(curves) == 1 else f"{curve.name}; {shared}"
+        title = shared if len(curves) == 1 else "; ".join(filter(None, (curve.name, shared)))
         print_table(title, columns, ([row[name] for name in columns] for row in cells))

@@ -28,6 +28,11 @@ class Crc:
     def name(self) -> str:
         return next((name for name, p in NAMED.items() if p == self.polynomial), hex(self.polynomial))
 
+    @property
+    def terms(self) -> str:
+        powers = (power for power in range(self.width, 0, -1) if self.polynomial >> power & 1)
+        return "".join(f"x^{power}+" for power in powers) + "1"
+
     def contributions(self, payload_bits: int) -> IntArray:
         """The remainder of each payload bit alone; a payload's is the XOR of those of its ones."""
         top = 1 << self.width
@@ -64,7 +69,16 @@ def parse_crc(value: object) -> Crc:
         isinstance(value, numbers.Integral) and not isinstance(value, bool)
     ):
         polynomial = int(text, 0)
-        _refuse_missing_leading_term(value, polynomial)
+        if text.startswith("0x0"):
+            raise InputError(
+                f"code.crc={value} lacks its leading term; write 0x1{text[2:]} if that is meant."
+            )
+        _refuse_missing_leading_term(polynomial)
+        if text.isdecimal() and (polynomial <= MAX_WIDTH or set(text) <= {"0", "1"}):
+            raise InputError(
+                f"code.crc={value} could be a width or a row of bits; give a name ({', '.join(NAMED)}), "
+                "or the polynomial as text with 0x or 0b before it."
+            )
     else:
         raise InputError(
             f"code.crc={value} is unknown; choose from {', '.join(NAMED)}, "
@@ -78,11 +92,11 @@ def parse_crc(value: object) -> Crc:
     return Crc(polynomial)
 
 
-def _refuse_missing_leading_term(value: object, polynomial: int) -> None:
+def _refuse_missing_leading_term(polynomial: int) -> None:
     """Catalogues drop the leading term, so their 0x1021 would silently become a 12-bit CRC."""
     for name, full in NAMED.items():
         if full > 1 and polynomial == full ^ (1 << Crc(full).width):
             raise InputError(
-                f"code.crc={value} is {name} without its leading term; write {name} or {full:#x}. "
-                f"For the polynomial of degree {Crc(polynomial).width}, spell out its terms: 'x^3+x+1'."
+                f"code.crc={polynomial:#x} is {name} without its leading term; write {name} or {full:#x}. "
+                f"For the polynomial of degree {Crc(polynomial).width}, spell it out: '{Crc(polynomial).terms}'."
             )

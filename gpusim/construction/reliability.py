@@ -54,6 +54,10 @@ class Reliability:
     log_llr_mean: FloatArray | None = None
     log10_pe_lower: FloatArray | None = None
 
+    def __post_init__(self) -> None:
+        for name in ("score", "log10_pe"):  # negating an unsigned score would wrap around
+            object.__setattr__(self, name, np.asarray(getattr(self, name), float))
+
     @functools.cached_property
     def order(self) -> IntArray:
         """Indices, most reliable first. Scores equal to within rounding go by polarization weight."""

@@ -155,7 +155,8 @@ def _could_show_as(exact: int, shown: int) -> bool:
 def parse_results(text: str, path: Path) -> list[Row]:
     rows = []
     for line, cells in _records(text, path):
-        record = _Record(cells)
+        # Rows that name no constructor are a curve of their own, under the file's name.
+        record = _Record({"constructor": f"{path.absolute().parent.name}/{path.name}", **cells})
         try:
             version = record.value("format_version", parse_count, FORMAT_VERSION)
             if version <= FORMAT_VERSION:

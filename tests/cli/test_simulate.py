@@ -127,3 +127,15 @@ def test_bad_input_gets_one_line_before_any_work(cli, tmp_path, emulate, argumen
     ]
     assert len(errors) == 1 and message in errors[0]
     assert not list(tmp_path.iterdir())
+
+
+def test_construct_does_not_overwrite_the_file_that_it_reads(cli):
+    cli("task=construct", "ebn0_db=1", "output_dir=out")
+    again = (
+        "task=construct",
+        "ebn0_db=1",
+        "constructor=file",
+        "constructor.path=out/code.pc",
+        "output_dir=out",
+    )
+    assert "would overwrite" in cli(*again, code=2).err

@@ -41,7 +41,9 @@ def test_spellings(spelling):
     assert parse_crc(spelling).name == "crc16"
 
 
-@pytest.mark.parametrize("wrong", ["crc17", "0x1021", 0x11020, 2**40 + 1, True, 1.5, "x^2+x^2+1"])
+@pytest.mark.parametrize(
+    "wrong", ["crc17", 11, 1011, "0x07", "0x1021", 0x11020, 2**40 + 1, True, 1.5, "x^2+x^2+1"]
+)
 def test_refusals(wrong):
     with pytest.raises(InputError, match=r"code\.crc"):
         parse_crc(wrong)

@@ -50,6 +50,14 @@ LAYOUTS = {
     ),
     "printed": lambda v: f"array({np.array2string(v, separator=', ', threshold=N)}, dtype=int32)",
     "pandas": lambda v: ",0\n" + "\n".join(f"{row},{value}" for row, value in enumerate(v)),
+    "c": lambda v: f"static int Q[{len(v)}] = {{{joined(v, ', ')}}};",
+    "displayed": lambda v: (
+        "Q =\n"
+        + "".join(
+            f"\n  Columns {i + 1} through {i + 13}\n\n{joined(v[i : i + 13], ' ')}\n"
+            for i in range(0, len(v), 13)
+        )
+    ),
     "notes": lambda v: "value,note\n" + joined(v, form="{},as in table 2"),
     "numbered": lambda v: "W;Q\n" + "\n".join(f"{row + 1};{value}" for row, value in enumerate(v)),
 }

@@ -204,3 +204,10 @@ def test_the_crossing_is_log_linear_with_an_interval_and_never_extrapolated():
         (1.455, 1.542), abs=0.002
     )  # ln(0.814) and ln(1.216) over ln(100)
     assert crossing(rows, 1e-6) == (None, None, None)
+
+
+def test_tables_that_name_no_curve_stay_apart(tmp_path):
+    for name in ("a.csv", "b.csv"):
+        (tmp_path / name).write_text("ebn0_db,frames,frame_errors\n1,1000,100\n")
+    curves = named_curves(read_inputs(tmp_path.glob("*.csv")))[1]
+    assert [curve.name[-5:] for curve in curves] == ["a.csv", "b.csv"]

@@ -22,6 +22,11 @@ def _point(settings: Settings) -> float:
 
 def check(settings: Settings, here: bool) -> None:
     _point(settings)
+    source = getattr(settings.polar.constructor, "path", None)
+    if source and source.resolve() in (
+        (settings.output_dir / name).resolve() for name in ("code.pc", "reliability.csv")
+    ):
+        raise InputError(f"This would overwrite {source}, which it reads; choose another output_dir.")
 
 
 def run(settings: Settings) -> None:

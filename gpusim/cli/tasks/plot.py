@@ -62,4 +62,4 @@ def run(settings: Settings) -> None:
     print_results(rows)
     if settings.target_blers:
         _report_crossings(settings, rows)
-    log.info("Wrote %s, the plot and crossings.csv in %s", table.name, folder)
+    log.info("The merged table is %s; any plot and crossings are beside it.", table)

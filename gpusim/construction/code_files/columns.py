@@ -33,7 +33,7 @@ def _guessed_column(table: FloatArray, names: list[str], path: Path) -> int | No
             return names.index(preferred)
     counters = [place for place, column in enumerate(table.T) if _counts_up(column)]
     whole = _could_be_a_code(table.ravel())
-    if whole and (not counters or np.unique(table).size == table.size):
+    if whole and len(set(names)) < 2 and (not counters or np.unique(table).size == table.size):
         return None
     candidates = [
         place for place, column in enumerate(table.T) if place not in counters and _could_be_a_code(column)

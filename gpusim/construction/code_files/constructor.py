@@ -23,6 +23,7 @@ from gpusim.construction.reliability import Constructor, Reliability
 class _GivenCode:
     """The file's choice of positions, with the exact GA's estimates of them."""
 
+    path: Path
     order: IntArray | None
     unfrozen: BoolArray
 
@@ -73,4 +74,4 @@ def _read(settings: CodeFile, length: int, count: int, version: object) -> _Give
     code = CodeList(pick_list(read_numbers(path), settings.column, path), path, length, count)
     base = None if settings.base == "auto" else int(settings.base)
     reading = code.reading(settings.kind, base, str(settings.bit_reversed).lower() == "true")
-    return _GivenCode(code.order(reading), code.unfrozen(reading))
+    return _GivenCode(path, code.order(reading), code.unfrozen(reading))

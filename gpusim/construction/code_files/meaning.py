@@ -69,8 +69,11 @@ class CodeList:
             raise self._fault(odd[0], f"is outside the indices {low} to {high}{hint}")
         _, first, inverse = np.unique(values, return_index=True, return_inverse=True)
         if (again := np.flatnonzero(first[inverse] != np.arange(self._size))).size:
+            hint = ". If that 0 is a header, delete it" if values[0] == 0 == values[again[0]] else ""
             earlier = self.numbers.lines[first[inverse[again[0]]]]
-            raise self._fault(again[0], f"is there twice; it first stands at {self.numbers.unit} {earlier}")
+            raise self._fault(
+                again[0], f"is there twice; it first stands at {self.numbers.unit} {earlier}{hint}"
+            )
 
     def _check_size(self, family: tuple[str, ...]) -> None:
         size = self._size

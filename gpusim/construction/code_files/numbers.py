@@ -16,7 +16,9 @@ MAX_BYTES = 2**29
 
 _COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A)|%|//).*")  # a spreadsheet's #REF! is no comment
 _WRAPPING = re.compile(
-    r"^\s*[A-Za-z_][\w.]*\s*=\s*(?=\[|\{|np\.|array)|(np\.)?array\(|np\.u?int\d+|dtype=[\w.]+|\.\.\.\s*$"
+    r"^\s*[A-Za-z_][\w. \[\]]*=\s*(?=\[|\{|np\.|array)"  # an assignment
+    r"|(np\.)?array\(|np\.u?int\d+|dtype=[\w.]+"
+    r"|\.\.\.\s*$|^\s*Columns? \d+( through \d+)?"  # MATLAB's continuations
 )
 _SEPARATORS = str.maketrans(dict.fromkeys(",;|[](){}\"'", " "))
 _TRUTH = {"true": "1", "false": "0"}
@@ -115,7 +117,7 @@ def _from_text(content: str, path: Path) -> Numbers:
     ]
     rows = _without_notes(rows)
     if re.match(r"\s*[,;\t]0\s*\n\s*0[,;\t]", content):  # pandas names an unnamed column 0
-        rows = rows[1:]
+        rows = [(line, words[1:]) for line, words in rows[1:]]
     start = next((place for place, (_, words) in enumerate(rows) if _is_data(words)), len(rows))
     header, rows = (rows[start - 1][1] if start else []), rows[start:]
     declared = int(rows[0][1][0]) if _is_pc_header(rows) else None
