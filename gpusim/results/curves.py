@@ -40,7 +40,7 @@ def _phrases(curve: Curve) -> list[str]:
         shown(curve.channel),
         shown(curve.decoder),
         f"L = {curve.list_size}" if curve.list_size > 1 else "",
-        shown(curve.check_node),
+        "" if curve.decoder == "log_map" else shown(curve.check_node),
     ]
 
 

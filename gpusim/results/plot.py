@@ -1,11 +1,12 @@
 """The error-rate plot."""
 
+import dataclasses
 import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from gpusim.results.rows import Row
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_LINES = ("-", "--", "-.", ":")
 _LEGEND_INSIDE = 8
 _UPPER_BOUND: dict[str, Any] = {"marker": "v", "linestyle": "none"}
 
@@ -37,7 +39,29 @@ class PlotStyle:
             checks.one_of("plot.bounds", name, ("sc", "dispersion"))
 
 
-def _draw_curve(axes: "Axes", curve: NamedCurve, metric: str, colour: str, marker: str) -> None:
+class _Look(NamedTuple):
+    colour: str
+    marker: str
+    line: str
+
+
+def _looks(curves: Sequence[NamedCurve]) -> list[_Look]:
+    """Where both vary, a colour for each constructor and a line for each of the other settings."""
+    described = [curve.rows[0].point.curve for curve in curves]
+    methods = [(each.constructor, each.options) for each in described]
+    rests = [dataclasses.replace(each, constructor="", options="") for each in described]
+    if len(set(methods)) > 1 and len(set(rests)) <= len(_LINES) and len(set(described)) == len(curves):
+        places = [
+            (sorted(set(methods)).index(m), sorted(set(rests)).index(r))
+            for m, r in zip(methods, rests, strict=True)
+        ]
+    else:
+        places = [(number, number // len(COLOURS) % len(_LINES)) for number in range(len(curves))]
+    return [_Look(COLOURS[n % len(COLOURS)], MARKERS[n % len(MARKERS)], _LINES[line]) for n, line in places]
+
+
+def _draw_curve(axes: "Axes", curve: NamedCurve, metric: str, look: _Look) -> None:
+    colour, marker, line = look
     seen = [row for row in curve.rows if row.counts.frame_errors]
     snr = [row.point.ebn0_db for row in seen]
     rates = np.array([row.counts.bler if metric == "bler" else row.ber for row in seen])
@@ -46,6 +70,7 @@ def _draw_curve(axes: "Axes", curve: NamedCurve, metric: str, colour: str, marke
         rates,
         color=colour,
         marker=marker,
+        linestyle=line,
         markersize=5.5,
         markerfacecolor="none",
         linewidth=1.3,
@@ -62,9 +87,9 @@ def _draw_curve(axes: "Axes", curve: NamedCurve, metric: str, colour: str, marke
 
 def _draw_sc_bounds(axes: "Axes", curves: Sequence[NamedCurve]) -> None:
     drawn = False
-    for number, curve in enumerate(curves):
+    for curve, look in zip(curves, _looks(curves), strict=True):
         if bound := [(row.point.ebn0_db, row.point.sc_bound) for row in curve.rows if row.point.sc_bound]:
-            axes.plot(*zip(*bound, strict=True), ":_", color=COLOURS[number % len(COLOURS)], linewidth=1.1)
+            axes.plot(*zip(*bound, strict=True), ":_", color=look.colour, linewidth=1.1)
             drawn = True
     if drawn:
         axes.plot([], [], ":", color="0.3", label="SC bound")
@@ -89,13 +114,12 @@ def plot_rates(rows: Sequence[Row], stem: Path, style: PlotStyle) -> None:
     if not style.formats:
         return
     title, curves = named_curves(rows)
-    outside = len(curves) > _LEGEND_INSIDE or max(len(curve.name) for curve in curves) > 26
-    with drawing(stem, style.formats, (6.4, 4.8 + outside * 0.2 * len(curves))) as figure:
+    widest = max(len(curve.name) for curve in curves)
+    outside, columns = len(curves) > _LEGEND_INSIDE or widest > 26, 2 if widest < 36 else 1
+    with drawing(stem, style.formats, (6.4, 4.8 + outside * 0.2 * len(curves) / columns)) as figure:
         axes = figure.subplots()
-        for number, curve in enumerate(curves):
-            _draw_curve(
-                axes, curve, style.metric, COLOURS[number % len(COLOURS)], MARKERS[number % len(MARKERS)]
-            )
+        for curve, look in zip(curves, _looks(curves), strict=True):
+            _draw_curve(axes, curve, style.metric, look)
         if not all(row.counts.frame_errors for row in rows):
             axes.plot([], [], color="0.3", label="no errors: upper bound", **_UPPER_BOUND)
         shown = [
@@ -114,6 +138,6 @@ def plot_rates(rows: Sequence[Row], stem: Path, style: PlotStyle) -> None:
         axes.set_title(literal(textwrap.fill(title, 80)))
         axes.grid(which="minor", color="0.93")
         if outside:
-            figure.legend(loc="outside lower center", frameon=False)
+            figure.legend(loc="outside lower center", frameon=False, ncols=columns, handlelength=3)
         else:
-            axes.legend(loc="best")
+            axes.legend(loc="best", handlelength=3)
