@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from unittest import mock
 
+import psutil
+
 import gpusim
 from gpusim.channels import channel_at
 from gpusim.construction.registry import constructor_named
@@ -21,7 +23,7 @@ CONSTRUCTORS = ("tal_vardy", "de", "rca", "ega", "aga4", "aga3", "aga2", "bec", 
 CONSTRUCTED_AT = {2**12: 2.0, 2**14: 1.4, 2**18: 0.6}
 
 _ROOT = Path(__file__).parents[2]
-_MIB_PER_UNIT = 2**-20 if sys.platform == "darwin" else 2**-10
+_SAMPLE_SECONDS = 0.02
 
 # Ends the process as the engine is about to simulate its first frame.
 _UP_TO_THE_FIRST_FRAME = """
@@ -60,13 +62,18 @@ def _python(*arguments: str) -> tuple[float, float, str]:
         process = subprocess.Popen(
             [sys.executable, *arguments], cwd=folder, env=environment, stdout=output, stderr=errors
         )
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode, seconds = status, time.perf_counter() - start
+        # Sampled, because the system's own peak for a child starts from its parent's.
+        watched, peak = psutil.Process(process.pid), 0
+        while (status := process.poll()) is None:
+            time.sleep(_SAMPLE_SECONDS)
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, watched.memory_info().rss)
+        seconds = time.perf_counter() - start
         output.seek(0)
         errors.seek(0)
         if status:
             raise SystemExit(errors.read())
-        return seconds, usage.ru_maxrss * _MIB_PER_UNIT, output.read()
+        return seconds, peak / 2**20, output.read()
 
 
 def _arguments(case: Case) -> list[str]:

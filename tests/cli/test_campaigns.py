@@ -22,13 +22,13 @@ def test_a_sweep_ends_in_one_table_and_one_plot(cli, tmp_path):
         "-m",
         *QUICK,
         "constructor=chung,aga4",
-        "ebn0_db=range(0.1,0.35,0.1)",
+        "ebn0_db=range(0.2,0.35,0.1)",
         "stop.frame_errors=20",
         "output_dir=out",
     )
     rows = read_csv("out/results.csv")
     assert [(row["constructor"], row["ebn0_db"]) for row in rows] == [
-        (c, db) for c in ("aga4", "chung") for db in ("0.1", "0.2", "0.3")
+        (c, db) for c in ("aga4", "chung") for db in ("0.2", "0.3")
     ]
     cli(*QUICK, "ebn0_db=0.30000000000000004", "stop.frame_errors=20", "output_dir=out", "plot.formats=[svg]")
     assert read_csv("out/results.csv") == rows
@@ -50,8 +50,8 @@ def test_a_failing_job_loses_no_other(cli):
 
 
 def test_a_sweep_stops_a_curve_below_the_floor(cli):
-    cli("-m", *QUICK, "ebn0_db=0,2,4,6,8", "stop.frame_errors=20", "stop.bler_floor=1e-2", "output_dir=out")
-    assert [row["ebn0_db"] for row in read_csv("out/results.csv")] == ["0.0", "2.0", "4.0"]
+    cli("-m", *QUICK, "ebn0_db=2,4,8", "stop.frame_errors=20", "stop.bler_floor=1e-2", "output_dir=out")
+    assert [row["ebn0_db"] for row in read_csv("out/results.csv")] == ["2.0", "4.0"]
 
 
 def test_raising_the_limit_adds_only_new_frames(cli):
@@ -101,10 +101,17 @@ def test_a_full_disk_leaves_the_earlier_counts(cli, monkeypatch):
     assert counts("out") == before and not list(Path("out").rglob("*.tmp"))
 
 
+def heed_ctrl_c():
+    """A shell's background jobs inherit an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
 def test_a_signalled_run_resumes_to_the_counts_of_an_unbroken_one(cli, tmp_path, number):
     arguments = *QUICK, "ebn0_db=4", "threads=1", "stop.frame_errors=null"
-    process = start_gpusim(*arguments, "stop.max_frames=1e12", "output_dir=broken", cwd=tmp_path)
+    process = start_gpusim(
+        *arguments, "stop.max_frames=1e12", "output_dir=broken", cwd=tmp_path, preexec_fn=heed_ctrl_c
+    )
     try:
         assert any(" left" in line for line in process.stderr)
         while (

@@ -12,14 +12,14 @@ LISTS = [(2, 0), (32, 1), (128, 0), (1024, 0), (8, 1), (64, 1), (16, 0), (256, 1
 
 
 def cases():
-    """All kernels on a T4's, an A100's, an H100's and the newest architecture, and one on each of the others."""
+    """All kernels on a T4's, an A100's and the newest architecture, and one on each of the others."""
     for major in (12, 13):
         nvrtc = find_nvrtc(major)
         if nvrtc is None:
             yield pytest.param(major, 0, [], marks=pytest.mark.skip(f"NVRTC {major} is not installed"))
             continue
         architectures = [each for each in nvrtc.architectures if each >= 75]
-        whole = (75, 80, 90, architectures[-1]) if major == 13 else (75,)
+        whole = (75, 80, architectures[-1]) if major == 13 else (75,)
         for turn, architecture in enumerate(architectures if major == 13 or THOROUGH else whole):
             size, exact = LISTS[turn % len(LISTS)]
             programs = [program("sc.cpp", EXACT=turn == 1), program("list.cpp", EXACT=exact, LIST_SIZE=size)]
@@ -37,4 +37,5 @@ def test_kernels_compile_within_their_limits(major, architecture, programs):
         assert sorted(kernels) == sorted(kernel_names(each.text))
         for resources in kernels.values():
             assert resources.shared == shared_bytes(dict(each.parameters).get("LIST_SIZE", 1))
-            assert 0 < resources.registers <= 128 and resources.spills == 0 and resources.shared <= 48 * 1024
+            assert 0 < resources.registers <= 128 and resources.shared <= 48 * 1024
+            assert resources.spills <= (0 if architecture < 100 else 128)

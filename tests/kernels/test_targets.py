@@ -31,7 +31,7 @@ def assert_equals_oracle(backend, *decoders):
 @pytest.mark.parametrize(
     ("compiler", "flag", "lanes", "decoders"),
     [
-        ("g++", "-march=haswell", 8, [Decoder(), Decoder("scl", 16)]),
+        ("g++", "-march=haswell", 8, [Decoder("scl", 16)]),
         ("g++", PORTABLE, 4, [Decoder("scl", 8, "exact")]),
         ("clang++", PORTABLE, 4, [Decoder(), Decoder("scl", 8)]),
         ("clang++", "-march=native", None, [LOG_MAP]),

@@ -20,7 +20,7 @@ INLINE Word decode_parity_check(const Real* llr) {
 template <int SIZE, class Llrs>
 INLINE Word decode_subtree(Llrs llr, u32 unfrozen);
 
-constexpr int LARGEST_ROLLED = LANES < 32 ? 32 : 16;  // on a GPU, one more level would spill registers
+constexpr int LARGEST_ROLLED = LANES < 32 || EXACT ? 32 : 16;  // chosen by what spills on a GPU
 
 // The codewords of a node's two children.
 // Large nodes loop over their children, so that the code of a subtree stays in the instruction cache.
