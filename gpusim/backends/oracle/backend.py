@@ -56,7 +56,7 @@ class NumpyWorker:
 
 class NumpyBackend:
     name = "numpy"
-    description = "plain NumPy on one thread, about a hundred times slower than the compiled back ends"
+    description = "plain NumPy on one thread, hundreds of times slower than the compiled back ends"
 
     def check_fits(self, length: int, decoder: Decoder) -> None:
         needed = _BYTES_PER_LLR * max(length * decoder.list_size, polar.LLRS_AT_ONCE)
