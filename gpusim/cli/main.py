@@ -62,7 +62,10 @@ def run_task(config: DictConfig) -> None:
     settings = read_settings(
         config, Path(job.sweep.dir if sweep else job.runtime.output_dir), job if sweep else None
     )
-    importlib.import_module(f"gpusim.cli.tasks.{settings.task}").run(settings)
+    task = importlib.import_module(f"gpusim.cli.tasks.{settings.task}")
+    if sweep:  # the preflight saw each swept value, but not each combination
+        task.check(settings, here=False)
+    task.run(settings)
 
 
 def _run_hydra() -> None:

@@ -49,6 +49,12 @@ def test_a_failing_job_loses_no_other(cli):
     assert len(counts("out")) == 3 and "N = 16, K = 8" in Path("out/bler.svg").read_text()
 
 
+def test_a_bad_combination_of_good_values_is_refused(cli):
+    swept = "decoder=sc,adaptive_scl", "code.crc=crc8,none", "decoder.list_size=1"
+    assert "needs a CRC" in cli("-m", *QUICK, *swept, "ebn0_db=1", "output_dir=out", code=2).err
+    assert len(counts("out")) == 3
+
+
 def test_a_sweep_stops_a_curve_below_the_floor(cli):
     cli("-m", *QUICK, "ebn0_db=2,4,8", "stop.frame_errors=20", "stop.bler_floor=1e-2", "output_dir=out")
     assert [row["ebn0_db"] for row in read_csv("out/results.csv")] == ["2.0", "4.0"]
