@@ -5,13 +5,13 @@ The names here and in `gpusim.analysis` are the public interface; docs/api.md de
 
 from gpusim.api import Interrupted, construct, decode, encode, simulate
 from gpusim.backends.protocol import Decoded
-from gpusim.checks import InputError
 from gpusim.codes.decoder import Decoder
 from gpusim.codes.polar import PolarCode
 from gpusim.codes.turbo import TurboCode
 from gpusim.construction.reliability import Reliability
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.stopping import Stop
+from gpusim.support.checks import InputError
 
 __all__ = [
     "Counts",

@@ -7,11 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from gpusim import checks
 from gpusim.backends.protocol import Decoded, Link
 from gpusim.backends.selection import select_backend
 from gpusim.channels import channel_at
-from gpusim.checks import InputError
 from gpusim.codes import polar
 from gpusim.codes.crc import parse_crc
 from gpusim.codes.decoder import LLR_LIMIT, LOG_MAP, Decoder, check_decodable
@@ -25,6 +23,8 @@ from gpusim.simulation.counts import Counts
 from gpusim.simulation.engine import PointRun
 from gpusim.simulation.frames import WHOLE, philox_key
 from gpusim.simulation.stopping import Quota, Stop
+from gpusim.support import checks
+from gpusim.support.checks import InputError
 
 
 class Interrupted(KeyboardInterrupt):

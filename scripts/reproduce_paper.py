@@ -10,7 +10,7 @@ from pathlib import Path
 
 sys.path[0] = str(Path(__file__).resolve().parents[1])
 
-from gpusim import files
+from gpusim.support import files
 from scripts.benchmarks.processes import CONSTRUCTED_AT, constructions
 from scripts.tables import table_lines
 

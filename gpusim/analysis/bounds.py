@@ -5,8 +5,8 @@ import math
 import scipy
 from scipy import special
 
-from gpusim import checks
 from gpusim.channels import channel_at
+from gpusim.support import checks
 
 
 def dispersion_bound(channel: str, length: int, info_bits: int, bler: float) -> float:

@@ -6,10 +6,10 @@ import numpy as np
 import scipy
 from scipy import special
 
-from gpusim import checks
-from gpusim.arrays import FloatArray
 from gpusim.construction.approximate_phi import Segment, SegmentedPhi
 from gpusim.construction.exact_phi import EXACT
+from gpusim.support import checks
+from gpusim.support.arrays import FloatArray
 
 MAX_SEGMENTS = 12
 _LOG_MEANS = np.linspace(math.log(1e-3), math.log(200), 600)

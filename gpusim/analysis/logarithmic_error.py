@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from gpusim import checks
-from gpusim.arrays import FloatArray
 from gpusim.channels import Awgn
 from gpusim.construction.bec import erasure_logits
 from gpusim.construction.exact_phi import EXACT
 from gpusim.construction.registry import as_phi
+from gpusim.support import checks
+from gpusim.support.arrays import FloatArray
 
 MAX_LEVELS = 16
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusim import checks
-from gpusim.arrays import FloatArray, IntArray
 from gpusim.construction.exact_phi import EXACT
 from gpusim.construction.phi import Phi, log_of_either
 from gpusim.construction.registry import as_phi
+from gpusim.support import checks
+from gpusim.support.arrays import FloatArray, IntArray
 
 SOUND, VIOLATED, REVERSED = range(3)
 MAX_LEVELS = 24

@@ -13,10 +13,10 @@ from gpusim.backends.device import Buffer, Grid
 from gpusim.backends.polar_chain import Tables
 from gpusim.backends.protocol import Decoded, Link, UnavailableError, Worker
 from gpusim.backends.verification import brief_check
-from gpusim.checks import InputError
 from gpusim.codes.decoder import Decoder
 from gpusim.codes.polar import PolarCode
 from gpusim.kernels.source import Program, program
+from gpusim.support.checks import InputError
 
 WARP = 32
 WARPS_PER_MULTIPROCESSOR = 16  # what __launch_bounds__ in lanes/cuda.hpp leaves registers for

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from gpusim.kernels.source import Program
-from gpusim.machine import format_bytes
+from gpusim.support.machine import format_bytes
 
 log = logging.getLogger(__name__)
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusim.arrays import BoolArray, IntArray
 from gpusim.backends.device import Buffer, Workspace
 from gpusim.backends.protocol import Link
 from gpusim.channels import Rayleigh
+from gpusim.support.arrays import BoolArray, IntArray
 
 _CRC_FAILED = 1 << 31
 

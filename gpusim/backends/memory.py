@@ -2,9 +2,9 @@
 
 import logging
 
-from gpusim.checks import InputError
 from gpusim.codes.decoder import Decoder
-from gpusim.machine import format_bytes
+from gpusim.support.checks import InputError
+from gpusim.support.machine import format_bytes
 
 log = logging.getLogger(__name__)
 

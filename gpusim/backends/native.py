@@ -7,8 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from gpusim import machine
-from gpusim.arrays import FloatArray
 from gpusim.backends import memory
 from gpusim.backends.compiled import decode_on, kernel_workers, least_bytes
 from gpusim.backends.device import Grid
@@ -18,6 +16,8 @@ from gpusim.codes.decoder import Decoder
 from gpusim.codes.polar import PolarCode
 from gpusim.kernels.compiler import Compiler, CompilerError, system_compiler
 from gpusim.kernels.source import Program, program
+from gpusim.support import machine
+from gpusim.support.arrays import FloatArray
 
 _INSTRUCTION_SETS = {16: "AVX-512", 8: "AVX2", 4: "portable"}
 _PAGE, _HUGE_PAGE = 2**12, 2**21

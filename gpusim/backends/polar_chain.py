@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from gpusim.arrays import IntArray
 from gpusim.backends.device import Buffer, Device, Workspace
 from gpusim.backends.launching import Failures, Report, frame_arguments, link_arguments
 from gpusim.backends.planning import Layout, shared_bytes
@@ -16,6 +15,7 @@ from gpusim.kernels.list_schedule import list_schedule, pauses
 from gpusim.kernels.sc_schedule import sc_schedule
 from gpusim.kernels.source import Program, program
 from gpusim.kernels.tables import code_table
+from gpusim.support.arrays import IntArray
 
 LINK = program("link.cpp")
 

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from gpusim.arrays import BoolArray, IntArray
 from gpusim.channels import Channel
 from gpusim.codes.decoder import Decoder
 from gpusim.codes.polar import PolarCode
 from gpusim.codes.turbo import TurboCode
+from gpusim.support.arrays import BoolArray, IntArray
 
 MAX_BATCH = 2**22
 

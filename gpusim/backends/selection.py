@@ -4,12 +4,12 @@ import functools
 import logging
 from collections.abc import Sequence
 
-from gpusim import checks, machine
 from gpusim.backends.cuda import CupyBackend
 from gpusim.backends.native import NativeBackend
 from gpusim.backends.oracle.backend import NumpyBackend
 from gpusim.backends.protocol import Backend, UnavailableError
-from gpusim.checks import InputError
+from gpusim.support import checks, machine
+from gpusim.support.checks import InputError
 
 log = logging.getLogger(__name__)
 

@@ -1,9 +1,9 @@
 """The binary-input channels: capacity, LLR distribution and SNR conversions."""
 
-from gpusim import checks
 from gpusim.channels.awgn import Awgn, equivalent_awgn
 from gpusim.channels.channel import Channel
 from gpusim.channels.rayleigh import Rayleigh
+from gpusim.support import checks
 
 __all__ = ["CHANNELS", "Awgn", "Channel", "Rayleigh", "channel_at", "equivalent_awgn"]
 

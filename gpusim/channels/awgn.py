@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 from scipy import special
 
-from gpusim.arrays import FloatArray
 from gpusim.channels.channel import Channel
+from gpusim.support.arrays import FloatArray
 
 
 class Awgn(Channel):

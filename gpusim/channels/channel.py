@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from gpusim.arrays import FloatArray
+from gpusim.support.arrays import FloatArray
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from gpusim.arrays import FloatArray
 from gpusim.channels.channel import Channel
+from gpusim.support.arrays import FloatArray
 
 
 class Rayleigh(Channel):

@@ -13,8 +13,8 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import MissingConfigException, OverrideParseException
 from omegaconf import DictConfig, OmegaConf
 
-from gpusim import text
-from gpusim.checks import InputError
+from gpusim.support import text
+from gpusim.support.checks import InputError
 
 _MAX_CONFIG_BYTES = 2**20
 _PATH_KEYS = ("output_dir", "constructor.path", "plot.inputs")

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from hydra.errors import InstantiationException
 from hydra.utils import get_object, instantiate
 
-from gpusim import checks
-from gpusim.checks import InputError
 from gpusim.construction.approximate_phi import Segment, SegmentedPhi
 from gpusim.construction.registry import as_constructor, constructor_named
 from gpusim.construction.reliability import Constructor
+from gpusim.support import checks
+from gpusim.support.checks import InputError
 
 
 class Choice(NamedTuple):

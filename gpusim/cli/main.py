@@ -16,12 +16,12 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from gpusim.checks import InputError
 from gpusim.cli import console
 from gpusim.cli.arguments import explain, quote_paths, store_constructor_files
 from gpusim.cli.deferred import plotting
 from gpusim.cli.preflight import Refusal
 from gpusim.cli.settings import read_settings
+from gpusim.support.checks import InputError
 
 log = logging.getLogger(__name__)
 

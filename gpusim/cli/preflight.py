@@ -10,8 +10,8 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
-from gpusim.checks import InputError
 from gpusim.cli.settings import read_settings
+from gpusim.support.checks import InputError
 
 
 class Refusal(BaseException):

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator
 from rich.live import Live
 from rich.text import Text
 
-from gpusim import machine
 from gpusim.cli.console import messages, short
-from gpusim.progress import listening
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.stopping import Quota
+from gpusim.support import machine
+from gpusim.support.progress import listening
 
 _FIRST_LOG_SECONDS, _LONGEST_LOG_SECONDS = 2.0, 60.0
 

@@ -10,10 +10,8 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
-from gpusim import checks, machine
 from gpusim.backends.selection import BACKENDS, check_gpus
 from gpusim.channels import CHANNELS
-from gpusim.checks import InputError
 from gpusim.cli.constructors import read_constructor
 from gpusim.codes.crc import parse_crc
 from gpusim.codes.decoder import LOG_MAP, Decoder
@@ -25,6 +23,8 @@ from gpusim.results.rows import Curve
 from gpusim.simulation.frames import Shard
 from gpusim.simulation.stopping import Stop
 from gpusim.simulation.turbo_design import TurboDesign
+from gpusim.support import checks, machine
+from gpusim.support.checks import InputError
 
 TASKS = ("simulate", "construct", "plot", "selftest", "polarization_sets", "cle", "fit")
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusim.arrays import BitArray, IntArray
-from gpusim.checks import InputError
+from gpusim.support.arrays import BitArray, IntArray
+from gpusim.support.checks import InputError
 
 MAX_WIDTH = 32
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from gpusim import checks
-from gpusim.checks import InputError
 from gpusim.codes.crc import Crc
+from gpusim.support import checks
+from gpusim.support.checks import InputError
 
 CHECK_NODES = ("min_sum", "exact")
 MAX_LIST_SIZE = 1024

@@ -6,10 +6,10 @@ import hashlib
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusim import checks
-from gpusim.arrays import BitArray, BoolArray, IntArray
-from gpusim.checks import InputError
 from gpusim.codes.crc import Crc, parse_crc
+from gpusim.support import checks
+from gpusim.support.arrays import BitArray, BoolArray, IntArray
+from gpusim.support.checks import InputError
 
 MAX_LENGTH = 2**24
 

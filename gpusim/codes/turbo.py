@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusim import checks
-from gpusim.arrays import IntArray
-from gpusim.checks import InputError
 from gpusim.codes.qpp import BLOCK_SIZES, COEFFICIENTS
+from gpusim.support import checks
+from gpusim.support.arrays import IntArray
+from gpusim.support.checks import InputError
 
 TAIL = 3
 

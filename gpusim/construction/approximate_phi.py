@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusim import checks
-from gpusim.arrays import FloatArray
-from gpusim.checks import InputError
 from gpusim.construction.phi import Phi
+from gpusim.support import checks
+from gpusim.support.arrays import FloatArray
+from gpusim.support.checks import InputError
 
 
 @dataclass(frozen=True)

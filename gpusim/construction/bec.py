@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusim.arrays import FloatArray
 from gpusim.channels import Channel
 from gpusim.construction.reliability import LN_10, Reliability, walk_tree
+from gpusim.support.arrays import FloatArray
 
 
 def logit_of_square(logit: FloatArray) -> FloatArray:

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from gpusim import files
 from gpusim.channels import Channel
 from gpusim.construction.reliability import Reliability
+from gpusim.support import files
 
 log = logging.getLogger(__name__)
 

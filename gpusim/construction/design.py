@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusim import checks
 from gpusim.channels import CHANNELS, Channel, channel_at
-from gpusim.checks import InputError
 from gpusim.codes.crc import Crc
 from gpusim.codes.polar import PolarCode, check_length, check_payload
 from gpusim.construction.exact_phi import EXACT
 from gpusim.construction.gaussian import GaussianApproximation
 from gpusim.construction.reliability import Constructor, Reliability, log10_sum
+from gpusim.support import checks
+from gpusim.support.checks import InputError
 
 
 class Designed(NamedTuple):

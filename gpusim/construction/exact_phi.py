@@ -10,8 +10,8 @@ import math
 import numpy as np
 import scipy
 
-from gpusim.arrays import FloatArray
 from gpusim.construction.phi import Phi
+from gpusim.support.arrays import FloatArray
 
 _LOG_MEANS = np.linspace(-40, 48, 2201)
 

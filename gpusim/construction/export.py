@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from gpusim import files
-from gpusim.arrays import FloatArray, IntArray
 from gpusim.channels import Channel
 from gpusim.codes.polar import PolarCode
 from gpusim.construction.reliability import LN_10, Reliability
+from gpusim.support import files
+from gpusim.support.arrays import FloatArray, IntArray
 
 _ROWS_AT_ONCE = 2**16
 

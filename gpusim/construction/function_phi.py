@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from gpusim.arrays import FloatArray
-from gpusim.checks import InputError
 from gpusim.construction.phi import Phi
+from gpusim.support.arrays import FloatArray
+from gpusim.support.checks import InputError
 
 _SMALL_MEAN = 1e-6
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from gpusim.arrays import FloatArray
 from gpusim.channels import Channel, equivalent_awgn
 from gpusim.construction.phi import Phi
 from gpusim.construction.reliability import LN_10, Reliability, walk_tree
+from gpusim.support.arrays import FloatArray
 
 
 def log_means_below(

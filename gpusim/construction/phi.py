@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from gpusim.arrays import FloatArray
+from gpusim.support.arrays import FloatArray
 
 _SMALLEST_LOG_MEAN = -100.0
 

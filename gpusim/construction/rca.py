@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from gpusim.arrays import FloatArray
 from gpusim.channels import Awgn, Channel
 from gpusim.construction.exact_phi import log_spline
 from gpusim.construction.gaussian import gaussian_reliability
 from gpusim.construction.reliability import Reliability
+from gpusim.support.arrays import FloatArray
 
 _LOG_MEANS = np.linspace(-30, 26, 561)
 _LOG_SLOPE = -math.log(4 * math.log(2))  # C = mean / (4 ln 2) near 0

@@ -4,8 +4,6 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from gpusim import checks
-from gpusim.checks import InputError
 from gpusim.construction.approximate_phi import AGA2, AGA3, AGA4, CHUNG
 from gpusim.construction.bec import Bec
 from gpusim.construction.code_files.constructor import CodeFile
@@ -17,6 +15,8 @@ from gpusim.construction.gaussian import GaussianApproximation
 from gpusim.construction.phi import Phi
 from gpusim.construction.rca import Rca
 from gpusim.construction.reliability import Constructor
+from gpusim.support import checks
+from gpusim.support.checks import InputError
 
 PHIS: dict[str, Phi] = {"aga4": AGA4, "ega": EXACT, "chung": CHUNG, "aga2": AGA2, "aga3": AGA3}
 OTHERS: dict[str, Callable[..., Constructor]] = {

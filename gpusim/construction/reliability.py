@@ -9,8 +9,8 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from gpusim.arrays import BoolArray, FloatArray, IntArray
 from gpusim.channels import Channel
+from gpusim.support.arrays import BoolArray, FloatArray, IntArray
 
 LN_10 = math.log(10)
 _ROUNDING = 16 * np.finfo(float).eps

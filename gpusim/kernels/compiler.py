@@ -17,8 +17,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from gpusim import files
 from gpusim.kernels.source import Program
+from gpusim.support import files
 
 # No contraction: every fused multiply-add is written out, so that all targets round alike.
 FLAGS = ("-std=c++17", "-O2", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing", "-fPIC")

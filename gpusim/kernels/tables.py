@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusim.arrays import BoolArray
 from gpusim.codes.crc import MAX_WIDTH
 from gpusim.codes.polar import PolarCode, transform
+from gpusim.support.arrays import BoolArray
 
 SHORTEST = 64
 _CRC_BLOCK = 8

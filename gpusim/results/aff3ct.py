@@ -4,13 +4,13 @@ import hashlib
 import re
 from pathlib import Path
 
-from gpusim import checks
-from gpusim.checks import InputError
 from gpusim.codes.crc import Crc
 from gpusim.results.csv_reader import check_counts
 from gpusim.results.rows import Curve, Part, Point, Row, point_id
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.frames import WHOLE
+from gpusim.support import checks
+from gpusim.support.checks import InputError
 
 _HEADER = re.compile(r"#.*\|\s*FRA\s*\|.*\|\s*FE\s*\|.*")
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")

@@ -7,11 +7,11 @@ import numpy as np
 
 from gpusim.analysis.logarithmic_error import Cle
 from gpusim.analysis.sets import PolarizationSets
-from gpusim.arrays import FloatArray
 from gpusim.construction.exact_phi import EXACT
 from gpusim.construction.phi import Phi
 from gpusim.results.curves import DISPLAY_NAMES
 from gpusim.results.figures import COLOURS, drawing, literal
+from gpusim.support.arrays import FloatArray
 
 
 def _label(name: str) -> str:

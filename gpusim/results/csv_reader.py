@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
-from gpusim import checks
-from gpusim.checks import InputError
 from gpusim.results.csv_writer import FORMULA_STARTS
 from gpusim.results.rows import FORMAT_VERSION, Curve, Part, Point, Row
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.frames import WHOLE, Shard
-from gpusim.text import parse_count, parse_real
+from gpusim.support import checks
+from gpusim.support.checks import InputError
+from gpusim.support.text import parse_count, parse_real
 
 REQUIRED = ("ebn0_db", "frames", "frame_errors")
 _SHOWN_PRECISION = 0.006  # a spreadsheet saves 1234567890 as 1.23E+09

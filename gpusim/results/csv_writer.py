@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from gpusim import files
 from gpusim.results.rows import FORMAT_VERSION, Part, Row
+from gpusim.support import files
 
 COLUMNS = (
     *(

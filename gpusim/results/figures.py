@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gpusim import files
+from gpusim.support import files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from gpusim import text
-from gpusim.checks import InputError
 from gpusim.results.aff3ct import is_aff3ct_output, parse_aff3ct
 from gpusim.results.csv_reader import parse_results
 from gpusim.results.records import read_record
 from gpusim.results.rows import Row, merge
 from gpusim.results.store import MAX_FILE_BYTES, Store
+from gpusim.support import text
+from gpusim.support.checks import InputError
 
 
 def _read_file(path: Path) -> list[Row]:

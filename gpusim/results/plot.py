@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from gpusim import checks
 from gpusim.analysis.bounds import dispersion_bound
 from gpusim.channels import CHANNELS
 from gpusim.results.curves import DISPLAY_NAMES, NamedCurve, named_curves
 from gpusim.results.figures import COLOURS, FORMATS, MARKERS, drawing, literal
 from gpusim.results.rows import Row
+from gpusim.support import checks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,11 +4,11 @@ import dataclasses
 import json
 from pathlib import Path
 
-from gpusim import files
 from gpusim.results.csv_reader import NewerFormatError, check_counts
 from gpusim.results.rows import FORMAT_VERSION, Curve, Part, Point, Row
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.frames import Shard
+from gpusim.support import files
 
 
 def record_name(point: Point, seed: int, shard: Shard) -> str:

@@ -14,12 +14,12 @@ from pathlib import Path
 
 import filelock
 
-from gpusim import files, text
-from gpusim.checks import InputError
 from gpusim.results.csv_reader import NewerFormatError, parse_results
 from gpusim.results.csv_writer import COLUMNS, write_results
 from gpusim.results.records import read_record, record_name, write_record
 from gpusim.results.rows import Part, Point, Row, merge
+from gpusim.support import files, text
+from gpusim.support.checks import InputError
 
 log = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 
-from gpusim import checks
+from gpusim.support import checks
 
 
 def philox_key(seed: int, ebn0_db: float) -> tuple[int, int]:

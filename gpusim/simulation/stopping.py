@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from gpusim import checks
-from gpusim.checks import InputError
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.frames import Shard
+from gpusim.support import checks
+from gpusim.support.checks import InputError
 
 NEVER = 2**62
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import scipy
 
-from gpusim import checks
+from gpusim.support import checks
 
 MOST_POINTS = 20
 LAST_BLER = 2e-4

@@ -10,9 +10,10 @@ from typing import Any
 from unittest import mock
 
 import gpusim
-from gpusim import Counts, machine
+from gpusim import Counts
 from gpusim.backends.protocol import UnavailableError
 from gpusim.backends.selection import open_backend
+from gpusim.support import machine
 from scripts.benchmarks.aff3ct import Peer, variants
 from scripts.benchmarks.cases import Case
 

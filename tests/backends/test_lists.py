@@ -88,7 +88,7 @@ def test_the_adaptive_decoder_ends_at_the_first_list_that_passes():
 
 
 def test_a_list_too_large_for_memory_is_refused(monkeypatch):
-    monkeypatch.setattr("gpusim.machine.memory_budget", lambda: 2**29)
+    monkeypatch.setattr("gpusim.support.machine.memory_budget", lambda: 2**29)
     code = gpusim.construct(2**18, 100, 1)
     for backend in CPU_BACKENDS:
         with pytest.raises(gpusim.InputError, match=r"GiB of memory .* lower decoder\.list_size"):

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import gpusim
-from gpusim import progress
 from gpusim.backends.oracle.nodes import box_plus
 from gpusim.channels import Awgn, channel_at
 from gpusim.construction import rca
@@ -17,6 +16,7 @@ from gpusim.construction.densities.evolution import DensityEvolution
 from gpusim.construction.densities.tal_vardy import TalVardy, bound_mixture
 from gpusim.construction.registry import constructor_named
 from gpusim.construction.reliability import walk_tree
+from gpusim.support import progress
 from tests.helpers import all_payloads
 
 CHANNELS = [channel_at("awgn", 1, 0.5), channel_at("rayleigh", 3, 0.5)]
@@ -185,6 +185,6 @@ def test_the_cache_serves_repeats_and_survives_damage(tmp_path, monkeypatch):
     ],
 )
 def test_refusals(monkeypatch, name, options, message):
-    monkeypatch.setattr("gpusim.machine.memory_budget", lambda: 2**31)
+    monkeypatch.setattr("gpusim.support.machine.memory_budget", lambda: 2**31)
     with pytest.raises(gpusim.InputError, match=message):
         constructor_named(name, **options)

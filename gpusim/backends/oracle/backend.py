@@ -5,8 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpusim import machine
-from gpusim.arrays import BitArray, FloatArray
 from gpusim.backends import memory
 from gpusim.backends.oracle import polar, turbo
 from gpusim.backends.oracle.randomness import random_bits, received_llrs
@@ -14,6 +12,8 @@ from gpusim.backends.protocol import Decoded, Link, Outcome, Worker
 from gpusim.codes.decoder import Decoder, list_sizes
 from gpusim.codes.polar import PolarCode, encode
 from gpusim.codes.turbo import TurboCode
+from gpusim.support import machine
+from gpusim.support.arrays import BitArray, FloatArray
 
 _BYTES_PER_LLR = 80
 

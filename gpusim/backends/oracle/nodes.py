@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusim.arrays import BitArray, FloatArray
+from gpusim.support.arrays import BitArray, FloatArray
 
 
 def _with_sign_of_product(magnitude: FloatArray, a: FloatArray, b: FloatArray) -> FloatArray:

@@ -4,13 +4,13 @@ import threading
 
 import numpy as np
 
-from gpusim.arrays import BitArray, BoolArray, FloatArray
 from gpusim.backends.oracle.nodes import RULES, Rules
 from gpusim.backends.oracle.sc import decode_sc
 from gpusim.backends.oracle.scl import decode_list
 from gpusim.backends.protocol import CancelledError, Decoded
 from gpusim.codes.decoder import LLR_LIMIT, Decoder, list_sizes
 from gpusim.codes.polar import PolarCode, transform
+from gpusim.support.arrays import BitArray, BoolArray, FloatArray
 
 LLRS_AT_ONCE = 2**21
 

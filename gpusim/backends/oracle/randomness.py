@@ -4,8 +4,8 @@ import enum
 
 import numpy as np
 
-from gpusim.arrays import BitArray, FloatArray, IntArray
 from gpusim.channels import Channel, Rayleigh
+from gpusim.support.arrays import BitArray, FloatArray, IntArray
 
 Stream = enum.IntEnum("Stream", "PAYLOAD NOISE NOISE_TAIL FADING", start=0)
 _LOW_HALF = 0xFFFFFFFF

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpusim.arrays import BitArray, BoolArray, FloatArray
 from gpusim.backends.oracle.nodes import Rules, variable_node
+from gpusim.support.arrays import BitArray, BoolArray, FloatArray
 
 
 def decode_sc(llr: FloatArray, unfrozen: BoolArray, rules: Rules) -> BitArray:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusim.arrays import BitArray, BoolArray, FloatArray, IntArray
 from gpusim.backends.oracle.nodes import Rules, variable_node
+from gpusim.support.arrays import BitArray, BoolArray, FloatArray, IntArray
 
 
 class Paths(NamedTuple):

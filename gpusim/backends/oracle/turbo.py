@@ -4,9 +4,9 @@ import threading
 
 import numpy as np
 
-from gpusim.arrays import BitArray, FloatArray
 from gpusim.backends.protocol import CancelledError, Decoded
 from gpusim.codes.turbo import TAIL, TurboCode, stream_pitch
+from gpusim.support.arrays import BitArray, FloatArray
 
 # By [state, input]. A state is the register's three bits, the newest highest.
 # The feedback is 1 + D^2 + D^3 and the output 1 + D + D^3.

@@ -5,9 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gpusim import checks
 from gpusim.analysis.logarithmic_error import MAX_LEVELS, cle
-from gpusim.checks import InputError
 from gpusim.cli.console import print_table
 from gpusim.cli.settings import Settings, as_list
 from gpusim.construction.exact_phi import EXACT
@@ -15,6 +13,8 @@ from gpusim.construction.phi import Phi
 from gpusim.construction.registry import as_phi
 from gpusim.results.analysis_plots import plot_cle
 from gpusim.results.csv_writer import write_csv
+from gpusim.support import checks
+from gpusim.support.checks import InputError
 
 log = logging.getLogger(__name__)
 

@@ -2,10 +2,10 @@
 
 import logging
 
-from gpusim.checks import InputError
 from gpusim.cli.progress import constructing
 from gpusim.cli.settings import Settings
 from gpusim.construction.export import write_pc, write_reliability
+from gpusim.support.checks import InputError
 
 log = logging.getLogger(__name__)
 

@@ -8,10 +8,8 @@ import shlex
 import numpy as np
 import yaml
 
-from gpusim import checks, files
 from gpusim.analysis.fitting import MAX_SEGMENTS, fit_phi
 from gpusim.channels import channel_at
-from gpusim.checks import InputError
 from gpusim.cli.console import print_table
 from gpusim.cli.settings import Settings
 from gpusim.cli.tasks import cle
@@ -23,6 +21,8 @@ from gpusim.construction.phi import Phi
 from gpusim.construction.registry import OTHERS, PHIS
 from gpusim.construction.reliability import log10_sum
 from gpusim.results.csv_writer import write_csv
+from gpusim.support import checks, files
+from gpusim.support.checks import InputError
 
 _COMPARED_AT_DB = (0.0, 0.5, 1.0)
 

@@ -2,7 +2,6 @@
 
 import logging
 
-from gpusim.checks import InputError
 from gpusim.cli.console import print_table
 from gpusim.cli.settings import Settings
 from gpusim.cli.tables import print_results
@@ -12,6 +11,7 @@ from gpusim.results.curves import named_curves
 from gpusim.results.inputs import read_inputs
 from gpusim.results.plot import plot_rates
 from gpusim.results.rows import Row
+from gpusim.support.checks import InputError
 
 log = logging.getLogger(__name__)
 

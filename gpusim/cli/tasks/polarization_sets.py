@@ -2,16 +2,16 @@
 
 import logging
 
-from gpusim import checks
 from gpusim.analysis.rules import Verdict, check_rules
 from gpusim.analysis.sets import MAX_LEVELS, count_nodes, polarization_sets
 from gpusim.channels import channel_at, equivalent_awgn
-from gpusim.checks import InputError
 from gpusim.cli.console import print_table
 from gpusim.cli.settings import Settings, as_list
 from gpusim.construction.registry import as_phi
 from gpusim.results.analysis_plots import plot_phi
 from gpusim.results.csv_writer import write_csv
+from gpusim.support import checks
+from gpusim.support.checks import InputError
 
 log = logging.getLogger(__name__)
 

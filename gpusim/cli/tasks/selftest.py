@@ -4,7 +4,6 @@ import importlib.metadata
 import platform
 from collections.abc import Iterator
 
-from gpusim import files
 from gpusim.backends.cuda import CupyBackend, import_cupy, visible_gpus
 from gpusim.backends.native import NativeBackend
 from gpusim.backends.oracle.backend import NumpyBackend
@@ -13,6 +12,7 @@ from gpusim.backends.verification import Verdict, check_chain, check_decoder, ch
 from gpusim.cli.settings import Settings
 from gpusim.codes.decoder import LOG_MAP, Decoder
 from gpusim.kernels.compiler import system_compiler
+from gpusim.support import files
 
 # Length, decoder, channel and frames. No number of frames fills its last group of lanes.
 TRIALS = (

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from gpusim import checks
-from gpusim.arrays import FloatArray, IntArray
-from gpusim.checks import InputError
 from gpusim.construction.code_files.numbers import Numbers
+from gpusim.support import checks
+from gpusim.support.arrays import FloatArray, IntArray
+from gpusim.support.checks import InputError
 
 
 def _counts_up(column: FloatArray) -> bool:

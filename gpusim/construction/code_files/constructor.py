@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from gpusim import checks
-from gpusim.arrays import BoolArray, IntArray
 from gpusim.channels import Channel
-from gpusim.checks import InputError
 from gpusim.construction.code_files.columns import pick_list
 from gpusim.construction.code_files.meaning import KINDS, CodeList
 from gpusim.construction.code_files.numbers import read_numbers
 from gpusim.construction.exact_phi import EXACT
 from gpusim.construction.gaussian import GaussianApproximation
 from gpusim.construction.reliability import Constructor, Reliability
+from gpusim.support import checks
+from gpusim.support.arrays import BoolArray, IntArray
+from gpusim.support.checks import InputError
 
 
 @dataclass(frozen=True, eq=False)

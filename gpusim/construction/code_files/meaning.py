@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusim.arrays import BoolArray, IntArray
-from gpusim.checks import InputError
 from gpusim.construction.code_files.numbers import Numbers
 from gpusim.construction.code_files.plausibility import bit_reversal, clearly_better, violations
+from gpusim.support.arrays import BoolArray, IntArray
+from gpusim.support.checks import InputError
 
 log = logging.getLogger(__name__)
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusim import text
-from gpusim.arrays import FloatArray, IntArray
-from gpusim.checks import InputError
 from gpusim.codes.polar import MAX_LENGTH
+from gpusim.support import text
+from gpusim.support.arrays import FloatArray, IntArray
+from gpusim.support.checks import InputError
 
 MAX_BYTES = 2**29
 

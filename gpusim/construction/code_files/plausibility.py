@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusim.arrays import BoolArray, IntArray
+from gpusim.support.arrays import BoolArray, IntArray
 
 
 def violations(unfrozen: BoolArray) -> int:

@@ -6,10 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from gpusim import checks, machine
-from gpusim.arrays import BoolArray, FloatArray
 from gpusim.channels import Channel
-from gpusim.checks import InputError
 from gpusim.construction.cache import cached
 from gpusim.construction.densities import tree
 from gpusim.construction.densities.grid import Grid
@@ -17,6 +14,9 @@ from gpusim.construction.densities.tree import Nodes
 from gpusim.construction.exact_phi import EXACT
 from gpusim.construction.gaussian import log10_error_probability, log_means_below
 from gpusim.construction.reliability import Reliability
+from gpusim.support import checks, machine
+from gpusim.support.arrays import BoolArray, FloatArray
+from gpusim.support.checks import InputError
 
 RESOLVED = 1e-16
 """The exact GA takes over below a node that leaves no leaf a larger error probability than this."""

@@ -11,9 +11,9 @@ import numpy as np
 import scipy
 from scipy import special
 
-from gpusim.arrays import FloatArray
 from gpusim.channels import Channel
 from gpusim.construction.densities.tree import address
+from gpusim.support.arrays import FloatArray
 
 LARGEST_LLR = 80.0
 _SUBDIVISIONS = 8

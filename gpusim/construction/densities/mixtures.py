@@ -8,7 +8,7 @@ kernels/construction/tal_vardy.cpp does the same in C++.
 import numpy as np
 from scipy import special
 
-from gpusim.arrays import FloatArray, IntArray
+from gpusim.support.arrays import FloatArray, IntArray
 
 _ONE = np.float64(1).view(np.int64)
 

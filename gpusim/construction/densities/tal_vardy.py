@@ -13,15 +13,15 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from gpusim import checks
-from gpusim.arrays import BoolArray, FloatArray
 from gpusim.channels import Channel
-from gpusim.checks import InputError
 from gpusim.construction.bec import logit_of_square
 from gpusim.construction.cache import cached
 from gpusim.construction.densities import mixtures, tree
 from gpusim.construction.densities.tree import Nodes
 from gpusim.construction.reliability import LN_10, Reliability
+from gpusim.support import checks
+from gpusim.support.arrays import BoolArray, FloatArray
+from gpusim.support.checks import InputError
 
 MIN_MU, MAX_MU = 4, 2048
 PERFECT = 1e-30

@@ -7,10 +7,10 @@ from typing import Protocol
 
 import numpy as np
 
-from gpusim import machine, progress
-from gpusim.arrays import BoolArray, FloatArray, IntArray
 from gpusim.kernels.compiler import CompilerError, system_compiler
 from gpusim.kernels.source import program
+from gpusim.support import machine, progress
+from gpusim.support.arrays import BoolArray, FloatArray, IntArray
 
 log = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
-from gpusim.checks import InputError
-from gpusim.machine import format_bytes
+from gpusim.support.checks import InputError
+from gpusim.support.machine import format_bytes
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

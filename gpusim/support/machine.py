@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from gpusim import checks
+from gpusim.support import checks
 
 _CGROUPS = Path("/sys/fs/cgroup")
 MAX_THREADS = 1024
