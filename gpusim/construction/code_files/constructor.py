@@ -1,6 +1,7 @@
 """constructor=file."""
 
 import functools
+import hashlib
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,10 +14,16 @@ from gpusim.construction.code_files.meaning import KINDS, CodeList
 from gpusim.construction.code_files.numbers import read_numbers
 from gpusim.construction.exact_phi import EXACT
 from gpusim.construction.gaussian import GaussianApproximation
-from gpusim.construction.reliability import Constructor, Reliability
+from gpusim.construction.reliability import Reliability
 from gpusim.support import checks
-from gpusim.support.arrays import BoolArray, IntArray
+from gpusim.support.arrays import BoolArray, FloatArray, IntArray
 from gpusim.support.checks import InputError
+
+
+def _digest(values: FloatArray | IntArray | BoolArray, *words: object) -> str:
+    return hashlib.sha256(values.astype("<f8").tobytes() + " ".join(map(str, words)).encode()).hexdigest()[
+        :12
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +33,11 @@ class _GivenCode:
     path: Path
     order: IntArray | None
     unfrozen: BoolArray
+
+    @functools.cached_property
+    def digest(self) -> str:
+        """Of the unfrozen positions: the same for one code, however its file is written."""
+        return _digest(self.unfrozen)
 
     def reliability(self, channel: Channel, length: int) -> Reliability:
         estimate = GaussianApproximation(EXACT).reliability(channel, length)
@@ -58,7 +70,13 @@ class CodeFile:
     def label(self) -> str:
         return self._file.name + (" bit-reversed" if self.bit_reversed else "")
 
-    def fitted(self, length: int, count: int) -> Constructor:
+    @property
+    def digest(self) -> str:
+        """Of the file's numbers and the keys that say how to read them; not of its name, encoding or layout."""
+        numbers = pick_list(read_numbers(self._file), self.column, self._file)
+        return _digest(numbers.values, self.kind, self.base, str(self.bit_reversed).lower())
+
+    def fitted(self, length: int, count: int) -> _GivenCode:
         """The constructor of the one code, with `count` of `length` positions unfrozen, that the file holds."""
         status = self._file.stat() if self._file.exists() else None
         return _read(self, length, count, status and (status.st_ino, status.st_size, status.st_ctime_ns))
