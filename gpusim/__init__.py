@@ -1,18 +1,39 @@
 """Monte-Carlo block error rates of polar codes, on GPUs and on SIMD CPUs.
 
 The names here and in `gpusim.analysis` are the public interface; docs/api.md describes them.
+Each is imported at its first use, so that the command line heeds Ctrl-C before NumPy loads.
 """
 
-from gpusim.api import Interrupted, construct, decode, encode, simulate
-from gpusim.backends.protocol import Decoded
-from gpusim.codes.decoder import Decoder
-from gpusim.codes.polar import PolarCode
-from gpusim.codes.turbo import TurboCode
-from gpusim.construction.reliability import Reliability
-from gpusim.simulation.counts import Counts
-from gpusim.simulation.stopping import Stop
-from gpusim.support.checks import InputError
+import importlib
+import importlib.util
+from typing import TYPE_CHECKING
 
+if TYPE_CHECKING:
+    from gpusim.api import Interrupted, construct, decode, encode, simulate
+    from gpusim.backends.protocol import Decoded
+    from gpusim.codes.decoder import Decoder
+    from gpusim.codes.polar import PolarCode
+    from gpusim.codes.turbo import TurboCode
+    from gpusim.construction.reliability import Reliability
+    from gpusim.simulation.counts import Counts
+    from gpusim.simulation.stopping import Stop
+    from gpusim.support.checks import InputError
+
+_MODULES = {
+    "Counts": "simulation.counts",
+    "Decoded": "backends.protocol",
+    "Decoder": "codes.decoder",
+    "InputError": "support.checks",
+    "Interrupted": "api",
+    "PolarCode": "codes.polar",
+    "Reliability": "construction.reliability",
+    "Stop": "simulation.stopping",
+    "TurboCode": "codes.turbo",
+    "construct": "api",
+    "decode": "api",
+    "encode": "api",
+    "simulate": "api",
+}
 __all__ = [
     "Counts",
     "Decoded",
@@ -28,3 +49,18 @@ __all__ = [
     "encode",
     "simulate",
 ]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_MODULES})
+
+
+if not TYPE_CHECKING:  # or a type checker would pass any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name in _MODULES:
+            globals()[name] = getattr(importlib.import_module(f"gpusim.{_MODULES[name]}"), name)
+            return globals()[name]
+        if name.isidentifier() and name[0] != "_" and importlib.util.find_spec(f"gpusim.{name}"):
+            return importlib.import_module(f"gpusim.{name}")
+        raise AttributeError(f"module 'gpusim' has no attribute {name!r}")
