@@ -1,15 +1,11 @@
 // The check node of density evolution; construction/densities/grid.py describes it and makes its tables.
 // A density is bins + 2 probabilities. first_partner is [reach][bins + 1].
-#include <algorithm>
-#include <vector>
+#include "construction/basics.hpp"
 
-extern "C" __attribute__((visibility("default"))) void check_node(const double* density, int count, int bins,
-                                                                  const double* phi,
-                                                                  const double* tanh_squared,
-                                                                  const int* first_partner, int reach,
-                                                                  double* child) {
+EXPORTED void check_node(const double* density, int count, int bins, const double* phi,
+                         const double* tanh_squared, const int* first_partner, int reach, double* child) {
     const int size = bins + 2;
-    std::vector<double> mass_tail(size + 1), moment_tail(size + 1), mass_counted(size), moment_counted(size);
+    Array<double> mass_tail(size + 1), moment_tail(size + 1), mass_counted(size), moment_counted(size);
     for (; count--; density += size, child += size) {
         for (int j = size - 1; j >= 0; j--) {
             mass_tail[j] = mass_tail[j + 1] + 2 * density[j];
@@ -30,7 +26,7 @@ extern "C" __attribute__((visibility("default"))) void check_node(const double* 
                 moment_counted[i] = moment_reached;
                 const double above = phi[i - drop], below = phi[i - drop - 1];
                 const double excess = mass * (phi[i] - above) + moment * tanh_squared[i];
-                const double lower = std::min(std::max(excess / (below - above), 0.0), mass);
+                const double lower = least(greatest(excess / (below - above), 0.0), mass);
                 child[i - drop - 1] += lower;
                 child[i - drop] += mass - lower;
             }

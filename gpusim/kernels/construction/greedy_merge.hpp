@@ -3,24 +3,21 @@
 // splits it between its neighbours.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <vector>
+#include "construction/basics.hpp"
 
 struct Pair {
     double weight, crossover;
 };
 
-inline double entropy(double p) { return p > 0 ? -p * std::log(p) - (1 - p) * std::log1p(-p) : 0; }
+inline double entropy(double p) { return p > 0 ? -p * __builtin_log(p) - (1 - p) * __builtin_log1p(-p) : 0; }
 
 // The place of the least cost, the first of equals, kept up to date in a tournament.
 class Cheapest {
 public:
     template <class Cost>
-    Cheapest(int count, Cost cost) {
-        while (leaves < count) leaves *= 2;
-        entries.resize(2 * leaves);
-        for (int at = 0; at < leaves; at++) entries[leaves + at] = {at < count ? cost(at) : INFINITY, at};
+    Cheapest(int count, Cost cost) : leaves(leaves_for(count)), entries(2 * leaves) {
+        for (int at = 0; at < leaves; at++)
+            entries[leaves + at] = {at < count ? cost(at) : INFINITE_VALUE, at};
         for (int node = leaves - 1; node; node--) replay(node);
     }
     int place() const { return entries[1].place; }
@@ -37,22 +34,23 @@ private:
     void replay(int node) {
         entries[node] = entries[2 * node + (entries[2 * node + 1].cost < entries[2 * node].cost)];
     }
-    int leaves = 2;
-    std::vector<Entry> entries;
+    static int leaves_for(int count) { return count <= 2 ? 2 : 2 * leaves_for((count + 1) / 2); }
+    int leaves;
+    Array<Entry> entries;
 };
 
 template <bool UPGRADE>
-void merge(std::vector<Pair>& pairs, int most) {
+void merge(Array<Pair>& pairs, int most) {
     const int count = pairs.size();
     if (count <= most) return;
-    std::vector<int> before(count), after(count);
-    std::vector<double> doubt(count), joined_doubt(count);
+    Array<int> before(count), after(count);
+    Array<double> doubt(count), joined_doubt(count);
     for (int at = 0; at < count; at++)
         before[at] = at - 1, after[at] = at + 1, doubt[at] = entropy(pairs[at].crossover);
 
     const auto share_of_worse = [&](int at) {
         const double worse = pairs[before[at]].crossover, better = pairs[after[at]].crossover;
-        return std::clamp((pairs[at].crossover - better) / std::max(worse - better, 1e-300), 0.0, 1.0);
+        return clamped((pairs[at].crossover - better) / greatest(worse - better, 1e-300), 0.0, 1.0);
     };
     const auto joined = [&](int at) {
         const Pair a = pairs[at], b = pairs[after[at]];
@@ -61,7 +59,7 @@ void merge(std::vector<Pair>& pairs, int most) {
     };
     const auto cost = [&](int at) -> double {
         const int last = before[at], next = after[at];
-        if (next == count || (UPGRADE && last < 0)) return INFINITY;
+        if (next == count || (UPGRADE && last < 0)) return INFINITE_VALUE;
         if (UPGRADE) {
             const double share = share_of_worse(at);
             return pairs[at].weight * (doubt[at] - share * doubt[last] - (1 - share) * doubt[next]);
@@ -86,9 +84,8 @@ void merge(std::vector<Pair>& pairs, int most) {
         pairs[at].weight = 0;
         before[next] = last;
         if (last >= 0) after[last] = next, cheapest.set(last, cost(last));
-        cheapest.set(at, INFINITY);
+        cheapest.set(at, INFINITE_VALUE);
         cheapest.set(next, cost(next));
     }
-    pairs.erase(std::remove_if(pairs.begin(), pairs.end(), [](Pair pair) { return pair.weight == 0; }),
-                pairs.end());
+    pairs.drop_weightless();
 }

@@ -1,13 +1,10 @@
 // One step of Tal and Vardy's method; construction/densities/mixtures.py describes it.
 // A channel is [2][pairs]: the probabilities of its output pairs, then their falling crossover probabilities.
-#include <cstdint>
-#include <cstring>
-
 #include "construction/greedy_merge.hpp"
 
-inline int64_t bits_of(double x) {
-    int64_t bits;
-    std::memcpy(&bits, &x, sizeof bits);
+inline long long bits_of(double x) {
+    long long bits;
+    __builtin_memcpy(&bits, &x, sizeof bits);
     return bits;
 }
 
@@ -15,40 +12,37 @@ inline int64_t bits_of(double x) {
 template <bool UPGRADE>
 class Bins {
 public:
-    Bins(double scale, int pairs) : scale(scale) {
-        while (1 << (52 - shift) < pairs) shift--;
-        bins.resize(place(INFINITY) + 1);
-    }
+    Bins(double scale, int pairs) : scale(scale), shift(shift_for(pairs)), bins(place(INFINITE_VALUE) + 1) {}
 
     void add(double weight, double error) {
         if (!(weight > 0)) return;
-        Bin& bin = bins[place(std::max((weight - error) / error, 1.0))];
+        Bin& bin = bins[place(greatest((weight - error) / error, 1.0))];
         bin.weight += weight;
         bin.error += error;
         if (UPGRADE) {
-            bin.worst = std::max(bin.worst, error / weight);
-            best = std::min(best, error / weight);
+            bin.worst = greatest(bin.worst, error / weight);
+            best = least(best, error / weight);
         }
     }
 
-    std::vector<Pair> pairs() {
-        bins.erase(std::remove_if(bins.begin(), bins.end(), [](Bin bin) { return bin.weight == 0; }),
-                   bins.end());
-        std::vector<Pair> result;
+    Array<Pair> pairs() {
+        bins.drop_weightless();
+        Array<Pair> result(bins.size() + 1);
         double handed_on = 0;
-        for (size_t k = 0; k < bins.size(); k++) {
+        for (int k = 0; k < bins.size(); k++) {
             const Bin bin = bins[k];
             if (!UPGRADE) {
-                result.push_back({bin.weight, bin.error / bin.weight});
+                result[k] = {bin.weight, bin.error / bin.weight};
                 continue;
             }
             const double better = k + 1 < bins.size() ? bins[k + 1].worst : best, gap = bin.worst - better;
             const double stays =
-                gap > 0 ? std::clamp((bin.error - bin.weight * better) / gap, 0.0, bin.weight) : bin.weight;
-            if (stays + handed_on > 0) result.push_back({stays + handed_on, bin.worst});
+                gap > 0 ? clamped((bin.error - bin.weight * better) / gap, 0.0, bin.weight) : bin.weight;
+            if (stays + handed_on > 0) result[k] = {stays + handed_on, bin.worst};
             handed_on = bin.weight - stays;
         }
-        if (handed_on > 0) result.push_back({handed_on, best});
+        if (handed_on > 0) result[bins.size()] = {handed_on, best};
+        result.drop_weightless();
         return result;
     }
 
@@ -56,13 +50,18 @@ private:
     struct Bin {
         double weight, error, worst;
     };
-    int64_t place(double likelihood_ratio) const {
+    static int shift_for(int pairs) {
+        int shift = 47;
+        while (1 << (52 - shift) < pairs) shift--;
+        return shift;
+    }
+    long long place(double likelihood_ratio) const {
         return (bits_of((bits_of(likelihood_ratio) - bits_of(1)) * 0x1p-52 + scale) - bits_of(scale)) >>
                shift;
     }
     double scale, best = 1;
-    int shift = 47;
-    std::vector<Bin> bins;
+    int shift;
+    Array<Bin> bins;
 };
 
 template <bool UPGRADE>
@@ -70,7 +69,7 @@ void one_child(const double* weight, int pairs, bool variable, double* child) {
     const double* crossover = weight + pairs;
     double margin = 1;
     for (int i = 0; i < pairs; i++) margin -= 2 * weight[i] * crossover[i];
-    Bins<UPGRADE> bins(std::max(4 * (variable ? margin : margin * margin), 0x1p-20), pairs);
+    Bins<UPGRADE> bins(greatest(4 * (variable ? margin : margin * margin), 0x1p-20), pairs);
     for (int i = 0; i < pairs; i++) {
         for (int j = i; j < pairs && weight[j] > 0; j++) {
             const double both = weight[i] * weight[j] * (i == j ? 1 : 2), p = crossover[i], q = crossover[j];
@@ -83,18 +82,18 @@ void one_child(const double* weight, int pairs, bool variable, double* child) {
             }
         }
     }
-    std::vector<Pair> outputs = bins.pairs();
+    Array<Pair> outputs = bins.pairs();
     merge<UPGRADE>(outputs, pairs);
     double total = 0;
-    for (const Pair pair : outputs) total += pair.weight;
-    for (size_t k = 0; k < outputs.size(); k++)
+    for (int k = 0; k < outputs.size(); k++) total += outputs[k].weight;
+    for (int k = 0; k < outputs.size(); k++)
         child[k] = outputs[k].weight / total, child[pairs + k] = outputs[k].crossover;
 }
 
 // `result` starts as zeros.
-extern "C" __attribute__((visibility("default"))) void children(const double* channels, int count, int pairs,
-                                                                int variable, int upgrade, double* result) {
-    for (long at = 0; at < 2L * pairs * count; at += 2 * pairs) {
+EXPORTED void children(const double* channels, int count, int pairs, int variable, int upgrade,
+                       double* result) {
+    for (long long at = 0; at < 2LL * pairs * count; at += 2 * pairs) {
         (upgrade ? one_child<true> : one_child<false>)(channels + at, pairs, variable, result + at);
     }
 }

@@ -1,8 +1,6 @@
 // Eight lanes: AVX2 with FMA.
 #pragma once
 
-#include <immintrin.h>
-
 INLINE Real fused(Real a, Real b, Real c) { return _mm256_fmadd_ps(a, b, c); }
 INLINE Real square_root(Real x) { return _mm256_sqrt_ps(x); }
 INLINE Real minimum(Real a, Real b) { return _mm256_min_ps(a, b); }

@@ -1,8 +1,6 @@
 // Sixteen lanes: AVX-512 F and DQ.
 #pragma once
 
-#include <immintrin.h>
-
 INLINE Real fused(Real a, Real b, Real c) { return _mm512_fmadd_ps(a, b, c); }
 INLINE Real square_root(Real x) { return _mm512_sqrt_ps(x); }
 INLINE Real minimum(Real a, Real b) { return _mm512_min_ps(a, b); }

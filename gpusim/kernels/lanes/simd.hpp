@@ -2,7 +2,9 @@
 // An instruction set adds LANES and the few operations that those extensions lack.
 #pragma once
 
-#define KERNEL extern "C" __attribute__((visibility("default"))) void
+#include "lanes/export.hpp"
+
+#define KERNEL EXPORTED void
 #define INLINE inline __attribute__((always_inline))
 #define INLINE_LAMBDA __attribute__((always_inline))
 #define STAGE __attribute__((noinline))
@@ -34,6 +36,9 @@ typedef int Int __attribute__((vector_size(VECTOR_BYTES)));
 typedef unsigned long long Pairs __attribute__((vector_size(VECTOR_BYTES)));
 using Mask = Int;
 
+#if VECTOR_BYTES > 16
+#include "lanes/x86.hpp"
+#endif
 #if VECTOR_BYTES == 64
 #include "lanes/avx512.hpp"
 #elif VECTOR_BYTES == 32
@@ -126,4 +131,4 @@ INLINE void multiply(Wide x, unsigned factor, Wide& high, Wide& low) {
     high = {low.even >> 32, low.odd >> 32};
 }
 
-extern "C" __attribute__((visibility("default"))) int lane_count() { return LANES; }
+EXPORTED int lane_count() { return LANES; }
