@@ -19,12 +19,13 @@ from gpusim.codes.polar import check_length
 from gpusim.codes.turbo import TurboCode, block_size_within
 from gpusim.construction.design import PolarDesign
 from gpusim.results.plot import PlotStyle
-from gpusim.results.rows import Curve
+from gpusim.results.points import Curve
 from gpusim.simulation.frames import Shard
 from gpusim.simulation.stopping import Stop
 from gpusim.simulation.turbo_design import TurboDesign
 from gpusim.support import checks, machine
 from gpusim.support.checks import InputError
+from gpusim.support.identity import digest_of
 
 TASKS = ("simulate", "construct", "plot", "selftest", "polarization_sets", "cle", "fit")
 
@@ -124,7 +125,10 @@ def _polar(config: dict[str, Any]) -> tuple[PolarDesign, Decoder, Curve]:
         choice.constructor, length, int(_rate(code, length) * length), crc, channel, choice.design_ebn0_db
     )
     described = choice.name, choice.options, channel, decoder.name, decoder.check_node
-    return design, decoder, Curve("polar", *described, length, design.info_bits, crc.name, decoder.list_size)
+    curve = Curve("polar", *described, length, design.info_bits, crc.name, decoder.list_size)
+    if {"segments", "_target_", "phi"} & config["constructor"].keys():
+        return design, decoder, curve.with_digest(digest_of(choice.constructor))
+    return design, decoder, curve.with_digest(getattr(design.constructor, "digest", ""))
 
 
 def _turbo(config: dict[str, Any]) -> tuple[TurboDesign, Decoder, Curve]:

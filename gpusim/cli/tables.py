@@ -9,16 +9,16 @@ from gpusim.results.rows import Row
 
 
 def _cells(row: Row) -> dict[str, object]:
-    counts, curve, bound = row.counts, row.point.curve, row.point.sc_bound
+    counts, curve, bound = row.counts, row.point.curve, row.point.notes.get("sc_bound")
     stages = counts.frames_by_stage
     mean_list = sum(frames << stage for stage, frames in enumerate(stages)) / counts.frames
     return {
-        "Eb/N0": f"{row.point.ebn0_db:g}",
+        "Eb/N0": f"{row.point.value:g}",
         "frames": counts.frames,
         "errors": counts.frame_errors,
         "BLER": bler_text(counts),
         "95% interval": f"{counts.bler_low:.2e} {counts.bler_high:.2e}" if counts.frame_errors else "",
-        "BER": f"{row.ber:.1e}" if counts.bit_errors else "",
+        "BER": f"{row.ber:.1e}" if row.ber else "",
         "SC bound": f"{bound:.1e}" if bound is not None and curve.list_size == 1 else "",
         "undetected": counts.undetected_errors if curve.crc != "none" else "",
         "mean list": f"{mean_list:.2f}" if stages else "",

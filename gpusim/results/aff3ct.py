@@ -5,8 +5,9 @@ import re
 from pathlib import Path
 
 from gpusim.codes.crc import Crc
-from gpusim.results.csv_reader import check_counts
-from gpusim.results.rows import Curve, Part, Point, Row, point_id
+from gpusim.results.points import Curve, Point
+from gpusim.results.records import check_counts
+from gpusim.results.rows import Part, Row
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.frames import WHOLE
 from gpusim.support import checks
@@ -80,6 +81,6 @@ def parse_aff3ct(text: str, path: Path) -> list[Row]:
             for item in parameters.items()
             if not item[0].startswith(("Simulation", "Monitor", "Terminal"))
         )
-        identity = point_id(curve, ebn0_db, hashlib.sha256(repr(settings).encode()).hexdigest())
-        rows.append(Row(Point(curve, ebn0_db, identity), (Part(abs(seed), WHOLE, "aff3ct", counts),)))
+        point = Point.of(curve.with_digest(hashlib.sha256(repr(settings).encode()).hexdigest()[:16]), ebn0_db)
+        rows.append(Row(point, (Part(abs(seed), WHOLE, "aff3ct", counts),)))
     return rows

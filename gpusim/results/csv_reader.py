@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
-from gpusim.results.csv_writer import FORMULA_STARTS
-from gpusim.results.rows import FORMAT_VERSION, Curve, Part, Point, Row
+from gpusim.results.csv_writer import FORMULA_STARTS, NOTE_COLUMNS, setting_column
+from gpusim.results.points import AXES, BASIC_SETTINGS, ESTIMATORS, NUMERIC_NOTES, Curve, Point, axis_value
+from gpusim.results.records import FORMAT_VERSION, NewerFormatError, check_counts, part_from_text
+from gpusim.results.rows import Part, Row
 from gpusim.simulation.counts import Counts
-from gpusim.simulation.frames import WHOLE, Shard
+from gpusim.simulation.frames import WHOLE
 from gpusim.support import checks
 from gpusim.support.checks import InputError
 from gpusim.support.text import parse_count, parse_real
@@ -21,21 +23,6 @@ _SHOWN_PRECISION = 0.006  # a spreadsheet saves 1234567890 as 1.23E+09
 Value = TypeVar("Value")
 
 csv.field_size_limit(2**27)  # `parts` grows with the number of shards
-
-
-class NewerFormatError(InputError):
-    def __init__(self, path: Path, version: object) -> None:
-        super().__init__(
-            f"{path} has format version {version}, and this gpusim reads {FORMAT_VERSION}; upgrade it."
-        )
-
-
-def check_counts(counts: Counts) -> Counts:
-    if not 0 <= counts.frame_errors <= counts.frames or not 0 < counts.frames < 2**63:
-        raise InputError(
-            f"{counts.frame_errors} frame errors in {counts.frames} frames is not a possible count."
-        )
-    return counts
 
 
 def _column_name(cell: str) -> str:
@@ -78,15 +65,6 @@ def _records(text: str, path: Path) -> Iterator[tuple[int, dict[str, str]]]:
     raise InputError(f"{path} is not a result file: no row names the columns {', '.join(REQUIRED)}.")
 
 
-def _part(text: str) -> Part:
-    backend, seed, shard, frames, frame_errors, bit_errors, undetected, seconds, stages = text.split(":")
-    by_stage = tuple(int(count) for count in stages.split("/") if count)
-    counts = Counts(
-        int(frames), int(frame_errors), int(bit_errors), int(undetected), by_stage, float(seconds)
-    )
-    return Part(int(seed), Shard(*map(int, shard.split("/"))), backend, check_counts(counts))
-
-
 class _Record:
     def __init__(self, cells: dict[str, str]) -> None:
         self._cells = cells
@@ -98,24 +76,31 @@ class _Record:
     def value(self, column: str, parse: Callable[[str], Value], default: Value) -> Value:
         cell = self.text(column)
         try:
-            return parse(cell) if cell or column in REQUIRED else default
+            return parse(cell) if cell or column in REQUIRED[1:] else default
         except (ValueError, OverflowError):
             kind = "a count" if parse is parse_count else "a number"
             raise InputError(f"{column} is {cell!r}, which is not {kind}.") from None
 
     def point(self) -> Point:
-        described: dict[str, Any] = {"constructor": self.text("constructor"), "options": self.text("options")}
-        keywords = {"code": "polar", "crc": "none", "channel": "", "decoder": "", "check_node": ""}
-        described |= {name: self.text(name, default).lower() for name, default in keywords.items()}
-        described |= {name: self.value(name, parse_count, 0) for name in ("length", "info_bits")}
-        curve = Curve(**described, list_size=self.value("list_size", parse_count, 1))
-        ebn0_db = checks.decibels("ebn0_db", self.value("ebn0_db", parse_real, 0.0))
-        bound = self.value("sc_bound", parse_real, None)
-        return Point(curve, ebn0_db, self.text("point_id"), bound, self.text("code_file"))
+        settings: dict[str, Any] = {name: self.text(name) for name in ("constructor", "options")}
+        for name in BASIC_SETTINGS.keys() - settings.keys():
+            is_text = isinstance(BASIC_SETTINGS[name], str)
+            settings[name] = self.text(name).lower() if is_text else self.value(name, parse_count, 0)
+        settings |= {
+            n: self.text(_column_name(setting_column(n))) for n in self.text("more_settings").split()
+        }
+        notes = {
+            name: self.value(name, parse_real, None) if name in NUMERIC_NOTES else self.text(name)
+            for name in (*AXES, *NOTE_COLUMNS)
+        }
+        axis = checks.one_of("axis", self.text("axis", "ebn0_db"), AXES)
+        estimator = checks.one_of("estimator", self.text("estimator", "plain"), ESTIMATORS)
+        curve, value = Curve.of(settings, self.text("digest")), axis_value(axis, notes.pop(axis))
+        return Point(curve, value, self.text("point_id"), axis, estimator).noting(**notes)
 
     def shown_counts(self) -> Counts:
         names = "frames", "frame_errors", "bit_errors", "undetected_errors"
-        totals = {name: self.value(name, parse_count, 0) for name in names}
+        totals: dict[str, Any] = {name: self.value(name, parse_count, 0) for name in names}
         stages = tuple(map(int, re.findall(r"L\d+=(\d+)", self.text("frames_by_list_size"))))
         seconds = self.value("seconds", lambda cell: parse_real(re.sub(r"[,. ](?=\d{3}[,.])", "", cell)), 0.0)
         return check_counts(Counts(**totals, frames_by_stage=stages, seconds=seconds))
@@ -125,7 +110,7 @@ class _Record:
         point, shown = self.point(), self.shown_counts()
         seeds = self.value("seed", lambda cell: [*map(parse_count, re.split(r"(?<![eE])\+", cell))], [0])
         try:
-            exact = Row(point, tuple(map(_part, self.text("parts").split())))
+            exact = Row(point, tuple(map(part_from_text, self.text("parts").split())))
         except (ValueError, TypeError):
             exact = Row(point, ())
         recorded = [
@@ -136,7 +121,9 @@ class _Record:
         visible = [shown.frames, shown.frame_errors, *seeds]
         if len(recorded) == len(visible) and all(map(_could_show_as, recorded, visible)):
             return exact
-        if len(seeds) > 1:
+        if point.estimator == "rare":
+            raise InputError("a row of estimator=rare needs its `parts` cell, which holds the weights.")
+        if len(seeds) > 1 and point.point_id:
             raise InputError(
                 "the row adds up several seeds, and its `parts` cell does not say what each gave."
             )

@@ -5,18 +5,21 @@ from pathlib import Path
 
 from gpusim.results.aff3ct import is_aff3ct_output, parse_aff3ct
 from gpusim.results.csv_reader import parse_results
-from gpusim.results.records import read_record
+from gpusim.results.folder import MAX_FILE_BYTES
+from gpusim.results.format_1 import with_inferred_digests
+from gpusim.results.records import parse_record
 from gpusim.results.rows import Row, merge
-from gpusim.results.store import MAX_FILE_BYTES, Store
+from gpusim.results.store import Store
 from gpusim.support import text
 from gpusim.support.checks import InputError
 
 
 def _read_file(path: Path) -> list[Row]:
     content = text.decode(text.read_bytes(path, MAX_FILE_BYTES), path)
-    if content.startswith("{") and (record := read_record(path)):
-        return [record]
-    return (parse_aff3ct if is_aff3ct_output(content) else parse_results)(content, path)
+    if content.startswith("{"):
+        return with_inferred_digests([parse_record(content, path)], path.parent.parent)
+    rows = (parse_aff3ct if is_aff3ct_output(content) else parse_results)(content, path)
+    return with_inferred_digests(rows, path.parent)
 
 
 def _read_folder(path: Path) -> list[Row]:

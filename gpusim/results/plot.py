@@ -63,7 +63,7 @@ def _looks(curves: Sequence[NamedCurve]) -> list[_Look]:
 def _draw_curve(axes: "Axes", curve: NamedCurve, metric: str, look: _Look) -> None:
     colour, marker, line = look
     seen = [row for row in curve.rows if row.counts.frame_errors]
-    snr = [row.point.ebn0_db for row in seen]
+    snr = [row.point.value for row in seen]
     rates = np.array([row.counts.bler if metric == "bler" else row.ber for row in seen])
     axes.plot(
         snr,
@@ -77,10 +77,10 @@ def _draw_curve(axes: "Axes", curve: NamedCurve, metric: str, look: _Look) -> No
         label=literal(curve.name),
     )
     if metric == "bler" and seen:
-        ends = np.array([(row.counts.bler_low, row.counts.bler_high) for row in seen]).T
+        ends = np.array([row.interval for row in seen]).T
         axes.errorbar(snr, rates, np.abs(ends - rates), fmt="none", color=colour, capsize=2.5, linewidth=0.9)
     # The BER is at most the BLER, so the same bound serves both.
-    clean = [(row.point.ebn0_db, row.counts.bler_high) for row in curve.rows if not row.counts.frame_errors]
+    clean = [(row.point.value, row.counts.bler_high) for row in curve.rows if not row.counts.frame_errors]
     if clean:
         axes.plot(*zip(*clean, strict=True), color=colour, **_UPPER_BOUND)
 
@@ -88,7 +88,7 @@ def _draw_curve(axes: "Axes", curve: NamedCurve, metric: str, look: _Look) -> No
 def _draw_sc_bounds(axes: "Axes", curves: Sequence[NamedCurve]) -> None:
     drawn = False
     for curve, look in zip(curves, _looks(curves), strict=True):
-        if bound := [(row.point.ebn0_db, row.point.sc_bound) for row in curve.rows if row.point.sc_bound]:
+        if bound := [(row.point.value, b) for row in curve.rows if (b := row.point.notes.get("sc_bound"))]:
             axes.plot(*zip(*bound, strict=True), ":_", color=look.colour, linewidth=1.1)
             drawn = True
     if drawn:

@@ -14,12 +14,13 @@ from gpusim.results.csv_writer import write_results
 from gpusim.results.curves import named_curves
 from gpusim.results.inputs import read_inputs
 from gpusim.results.plot import PlotStyle, plot_rates
-from gpusim.results.rows import Curve, Part, Point, Row, merge
+from gpusim.results.points import Curve, Point
+from gpusim.results.rows import Part, Row, merge
 from gpusim.results.store import Store
 from gpusim.simulation.frames import Shard
 
 CURVE = Curve("polar", "aga4", "", "awgn", "adaptive_scl", "min_sum", 1024, 341, "crc16", 2)
-POINT = Point(CURVE, 1.25, "p123e45", 0.5)
+POINT = Point(CURVE, 1.25, "p123e45").noting(sc_bound=0.5)
 DATA = Path(__file__).with_name("data")
 
 
@@ -47,7 +48,7 @@ def test_no_frame_is_counted_twice_in_any_order_of_merging(given_parts):
 
 ROWS = [
     Row(POINT, (part(1_234_567_891), part(5000, seed=2**40))),
-    Row(dataclasses.replace(POINT, ebn0_db=2.0), (part(70000, 0, 0, 2), part(70001, 0, 1, 2))),
+    Row(dataclasses.replace(POINT, value=2.0), (part(70000, 0, 0, 2), part(70001, 0, 1, 2))),
     Row(
         dataclasses.replace(POINT, curve=dataclasses.replace(CURVE, options='=1+1; "é", $x$')),
         (part(10, errors=0),),
@@ -106,7 +107,7 @@ def test_a_table_reads_the_same_after_a_spreadsheet(tmp_path, save):
         ("ebn0_db,frames,frame_errors\n1,10,11\n", "line 2: 11 frame errors in 10 frames"),
         ("ebn0_db,frames,frame_errors\n1,####,1\n", "line 2: frames is '####'"),
         ("ebn0_db,frames,frame_errors,seed\n1,100,1", "ends in the middle of a row"),
-        ("ebn0_db,frames,frame_errors,format_version\n1,10,1,2\n", "format version 2"),
+        ("ebn0_db,frames,frame_errors,format_version\n1,10,1,3\n", "format version 3"),
         ("ebn0_db,frames,frame_errors\n", "holds no results"),
     ],
 )
@@ -127,7 +128,7 @@ def test_a_folder_keeps_the_longest_counts_and_survives_losing_either_copy(tmp_p
     record.write_bytes(content)
     store.table.unlink()
     assert store.rows() == [Row(POINT, (part(900),))]
-    record.write_text(json.dumps({"format_version": 2}))
+    record.write_text(json.dumps({"format_version": 3}))
     with pytest.raises(InputError, match="upgrade"):
         store.rows()
 
@@ -137,13 +138,14 @@ def test_notes_added_in_a_spreadsheet_are_kept(tmp_path):
     store.save(POINT, part(900))
     store.table.write_text("my notes\n" + store.table.read_text())
     store.save(POINT, part(1000))
+    store.tabulate()
     assert [path.read_text()[:8] for path in tmp_path.glob("results-edited-*")] == ["my notes"]
 
 
 @pytest.mark.parametrize("stored", ["format_1/results.csv", "format_1"])
 def test_format_1_opens_whole(stored):
     (row,) = read_inputs([DATA / stored])
-    assert (row.point.ebn0_db, row.point.curve.list_size, len(row.parts), row.counts.frames) == (
+    assert (row.point.value, row.point.curve.list_size, len(row.parts), row.counts.frames) == (
         2,
         4,
         2,
@@ -177,11 +179,18 @@ AFF3CT = """\
 def test_aff3cts_output(tmp_path):
     (tmp_path / "run.txt").write_text(AFF3CT)
     rows = read_inputs([tmp_path / "run.txt"] * 2)
-    assert [(row.point.ebn0_db, row.counts.frames, row.counts.frame_errors) for row in rows] == [
+    assert [(row.point.value, row.counts.frames, row.counts.frame_errors) for row in rows] == [
         (1.5, 2432, 98),
         (3, 120_000_000, 60),
     ]
-    assert dataclasses.astuple(rows[0].point.curve)[4:] == ("adaptive_scl", "min_sum", 1024, 496, "crc16", 8)
+    assert dataclasses.astuple(rows[0].point.curve)[4:10] == (
+        "adaptive_scl",
+        "min_sum",
+        1024,
+        496,
+        "crc16",
+        8,
+    )
 
 
 def test_the_legend_names_only_what_differs_and_text_stays_text(tmp_path):
@@ -196,10 +205,10 @@ def test_the_legend_names_only_what_differs_and_text_stays_text(tmp_path):
 
 def test_the_crossing_is_log_linear_with_an_interval_and_never_extrapolated():
     rows = [
-        Row(dataclasses.replace(POINT, ebn0_db=db), (part(10**n, errors=100),)) for db, n in ((1, 4), (2, 6))
+        Row(dataclasses.replace(POINT, value=db), (part(10**n, errors=100),)) for db, n in ((1, 4), (2, 6))
     ]
     found = crossing(rows, 1e-3)
-    assert found.ebn0_db == pytest.approx(1.5)
+    assert found.value == pytest.approx(1.5)
     assert (found.low, found.high) == pytest.approx(
         (1.455, 1.542), abs=0.002
     )  # ln(0.814) and ln(1.216) over ln(100)

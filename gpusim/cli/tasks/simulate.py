@@ -2,9 +2,9 @@
 
 import contextlib
 import logging
+import math
 import re
 import time
-from collections.abc import Sequence
 
 from gpusim.backends.gpu_claims import own_gpu
 from gpusim.backends.protocol import Backend, Link
@@ -16,7 +16,8 @@ from gpusim.cli.tables import print_results
 from gpusim.codes.decoder import check_decodable
 from gpusim.construction.export import write_pc
 from gpusim.results.plot import plot_rates
-from gpusim.results.rows import Part, Point, Row, point_id
+from gpusim.results.points import Point
+from gpusim.results.rows import Part
 from gpusim.results.store import Store
 from gpusim.simulation import waterfall
 from gpusim.simulation.counts import Counts
@@ -33,7 +34,7 @@ SAVE_SECONDS = 4.0
 def check(settings: Settings, here: bool) -> None:
     if not isinstance(settings.design, TurboDesign):
         check_decodable(settings.decoder, settings.design.length, settings.design.crc)
-    Store(settings.output_dir).rows()
+    Store(settings.output_dir).check()
     if here:
         backend = select_backend(settings.backend, settings.threads, settings.gpus)
         backend.check_fits(settings.curve.length, settings.decoder)
@@ -46,8 +47,9 @@ def _prepare(settings: Settings, ebn0_db: float) -> tuple[Point, Link]:
         settings.design.channel_at(ebn0_db),
         philox_key(settings.seed, ebn0_db),
     )
+    esn0_db = round(ebn0_db + 10 * math.log10(curve.info_bits / curve.length), 6)
     if isinstance(settings.design, TurboDesign):
-        return Point(curve, ebn0_db, point_id(curve, ebn0_db, "")), Link(
+        return Point.of(curve, ebn0_db, esn0_db=esn0_db), Link(
             settings.design.code, settings.decoder, channel, key
         )
     with progress.constructing(settings.threads):
@@ -55,19 +57,20 @@ def _prepare(settings: Settings, ebn0_db: float) -> tuple[Point, Link]:
     code = designed.code
     if designed.sc_bound_lower is not None:
         log.info("At %g dB %s.", ebn0_db, designed.verdict)
-    identity = point_id(curve, ebn0_db, code.fingerprint)
+    source = str(getattr(settings.design.constructor, "path", ""))
+    point = Point.of(
+        curve, ebn0_db, code.fingerprint, esn0_db=esn0_db, sc_bound=designed.sc_bound, source=source
+    )
     name = re.sub(r"\W", "_", curve.constructor, flags=re.ASCII)[:40]
-    code_file = f"codes/{name}_N{code.length}_K{code.info_bits}_{ebn0_db:g}dB_{identity}.pc"
+    code_file = f"codes/{name}_N{code.length}_K{code.info_bits}_{ebn0_db:g}dB_{point.point_id}.pc"
     if not (settings.output_dir / code_file).exists():
         write_pc(settings.output_dir / code_file, designed.reliability.order, designed.channel)
-    return Point(curve, ebn0_db, identity, designed.sc_bound, code_file), Link(
-        code, settings.decoder, channel, key
-    )
+    return point.noting(code_file=code_file), Link(code, settings.decoder, channel, key)
 
 
 def _simulate_point(settings: Settings, store: Store, backend: Backend, ebn0_db: float) -> Counts:
     point, link = _prepare(settings, ebn0_db)
-    parts = [part for row in store.rows() if row.point == point for part in row.parts]
+    parts = store.resume(point).parts
     earlier = next(
         (part for part in parts if (part.seed, part.shard) == (settings.seed, settings.shard)), None
     )
@@ -96,16 +99,12 @@ def _simulate_point(settings: Settings, store: Store, backend: Backend, ebn0_db:
     return run.counts
 
 
-def _own(settings: Settings, rows: Sequence[Row]) -> list[Row]:
-    return [row for row in rows if row.point.curve == settings.curve]
-
-
 def _below_floor(settings: Settings, store: Store, ebn0_db: float) -> bool:
     """Whether a point before this one is below the floor: finished, or surely so."""
     quota, floor = Quota(settings.stop, WHOLE), settings.bler_floor
     if floor is None:
         return False
-    before = [row.counts for row in _own(settings, store.rows()) if row.point.ebn0_db < ebn0_db]
+    before = [row.counts for row in store.rows(settings.curve) if row.point.value < ebn0_db]
     return any(c.bler_high < floor or (c.frame_errors and c.bler < floor and quota.met(c)) for c in before)
 
 
@@ -119,6 +118,7 @@ def _simulate_curve(settings: Settings, store: Store, backend: Backend) -> None:
     with progress.constructing(settings.threads):
         estimate, lists = settings.design.log10_bler_estimate, settings.decoder.list_size > 1
         points = settings.ebn0_db or waterfall.waterfall_points(estimate, head_start=lists)
+    store.claim(settings.curve, lambda ebn0_db: _prepare(settings, ebn0_db)[0])
     for ebn0_db in points:
         if _below_floor(settings, store, ebn0_db):
             log.info("Leaving out %g dB and above: the curve is below stop.bler_floor.", ebn0_db)
@@ -136,10 +136,8 @@ def _plot(settings: Settings, store: Store) -> None:
 
 
 def _publish(settings: Settings, store: Store) -> None:
-    rows = _own(settings, store.rows())
-    if settings.sweep and settings.ebn0_db:  # the curve's other points are other jobs'
-        rows = [row for row in rows if row.point.ebn0_db in settings.ebn0_db]
-    if rows:
+    # In a sweep, the curve's other points are other jobs'.
+    if rows := store.rows(settings.curve, settings.ebn0_db if settings.sweep else None):
         print_results(rows)
     plotting.request(lambda: _plot(settings, store), urgent=not settings.sweep or settings.runs_beside_others)
 
