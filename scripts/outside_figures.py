@@ -14,6 +14,7 @@ from gpusim import Counts, Decoder
 
 SC, EXACT_SC = Decoder(), Decoder(check_node="exact")
 SIGNIFICANCE = 1e-3
+ENOUGH_ERRORS, CHEAP_LLRS = 1000, 2**30
 
 
 class Figure(NamedTuple):
@@ -27,6 +28,8 @@ class Figure(NamedTuple):
     decoder: Decoder = SC
     crc: str | None = None
     channel: str = "awgn"
+    known_gain: float = 0
+    """The fraction by which gpusim's BLER may lie below this one, for a reason given beside the figure."""
 
     def __str__(self) -> str:
         decoder = self.decoder.name + (f" {self.decoder.list_size}" if self.decoder.list_size > 1 else "")
@@ -60,7 +63,8 @@ MEASURED = [
     Figure("aga4", 4096, 1365, 3.0, 5336, 305107, channel="rayleigh"),
     Figure("aga4", 16384, 5461, 2.5, 2540, 112731, channel="rayleigh"),
     Figure("aga3", 16384, 5461, 2.5, 2658, 117386, channel="rayleigh"),
-    Figure("aga4", 16384, 5461, 0.51, 554, 341266, Decoder("adaptive_scl", 128), "crc16"),
+    # AFF3CT's pruning of parity nodes costs it about 20% here; see docs/testing.md.
+    Figure("aga4", 16384, 5461, 0.51, 554, 341266, Decoder("adaptive_scl", 128), "crc16", known_gain=0.2),
     Figure("aga4", 4096, 1365, 1.25, 10000, 125544),
     Figure("aga4", 4096, 1365, 1.25, 4208, 68000, EXACT_SC),
     Figure("turbo", 16332, 5440, 0.3, 303, 3168),
@@ -101,20 +105,28 @@ def measure(figure: Figure, frames: float, folder: Path | None = None, shift_db:
 
 
 def agreement(figure: Figure, counts: Counts) -> float:
-    """The p-value of Fisher's test that the two BLERs are the same."""
+    """The p-value of Fisher's test that the two BLERs are the same, or within the figure's known gain."""
+    ratio = min(1, max(1 - figure.known_gain, counts.bler / figure.bler))
+    figure = figure._replace(frames=round(figure.frames / ratio))
     table = [[each.frame_errors, each.frames - each.frame_errors] for each in (figure, counts)]
     return float(stats.fisher_exact(table).pvalue)
+
+
+def frames_for(figure: Figure, share: float) -> float:
+    """A share of the figure's own frames, or more, towards ENOUGH_ERRORS, as far as they are cheap."""
+    passes = 64 if figure.constructor == "turbo" else figure.decoder.list_size
+    return max(share * figure.frames, min(ENOUGH_ERRORS / figure.bler, CHEAP_LLRS / (figure.length * passes)))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?")
-    parser.add_argument("--share", type=float, default=0.5, help="of each figure's own number of frames")
+    parser.add_argument("--share", type=float, default=0.3, help="of each figure's own frames, at least")
     arguments, least = parser.parse_args(), 1.0
     print("| case | their BLER | our BLER | our errors | p |\n|---|---|---|---|---|")
     for figure in MEASURED + PUBLISHED:
         if arguments.folder or not figure.constructor.endswith(".pc"):
-            counts = measure(figure, arguments.share * figure.frames, arguments.folder)
+            counts = measure(figure, frames_for(figure, arguments.share), arguments.folder)
             p = agreement(figure, counts)
             least = min(least, p)
             print(
