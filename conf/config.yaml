@@ -5,8 +5,8 @@ defaults:
   - constructor: aga4
   - channel: awgn
   - decoder: sc
-  - experiment: null
   - launcher: null
+  - experiment: null  # last, so that it can choose and change all the others
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 

@@ -1,24 +1,26 @@
-"""Smooths Hydra's override grammar: paths stay text, and its errors become one line."""
+"""Turns what users type into what Hydra takes: flags anywhere, paths as text, and their own YAML files."""
 
-import difflib
-import hashlib
-import os
+import argparse
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-import yaml
-from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.types import Quote, QuotedString
-from hydra.errors import MissingConfigException, OverrideParseException
-from omegaconf import DictConfig, OmegaConf
 
-from gpusim.support import text
+from gpusim.cli import experiments, keys
+from gpusim.cli.main import CONF
+from gpusim.cli.yaml_files import SUFFIXES, read_mapping, read_text
 from gpusim.support.checks import InputError
 
-_MAX_CONFIG_BYTES = 2**20
-_PATH_KEYS = ("output_dir", "constructor.path", "plot.inputs")
-_OWNERS = {"path": "file", "kind": "file", "base": "file", "mu": "tal_vardy", "bins": "de", "phi": "python"}
+_SHOWING = {"-h", "--help", "--hydra-help", "-c", "--cfg", "-i", "--info", "-sc", "--shell-completion"}
+_WITH_VALUES = ("-c", "--cfg", "-p", "--package", "-i", "--info", "--experimental-rerun")
+
+
+class Command(NamedTuple):
+    arguments: list[str]
+    single: bool
+    """Whether it is surely one run, with no file that could make it a sweep."""
 
 
 def _quoted(path: str) -> str:
@@ -27,14 +29,13 @@ def _quoted(path: str) -> str:
     return QuotedString(path, Quote.single).with_quotes()
 
 
-def quote_paths(arguments: Sequence[str]) -> list[str]:
+def _quote_paths(arguments: Sequence[str], sweep: bool) -> list[str]:
     """Hydra reads an unquoted 1e3 as a number, and refuses brackets, '=' and letters outside ASCII."""
-    sweep = not {"-m", "--multirun"}.isdisjoint(arguments)
     result = []
     for argument in arguments:
         key, _, value = argument.partition("=")
         if (
-            (key in _PATH_KEYS or (key == "code.crc" and "^" in value))
+            (key in experiments.PATH_KEYS or (key == "code.crc" and "^" in value))
             and value
             and not value.startswith(("'", '"', "['", '["'))
         ):
@@ -51,58 +52,127 @@ def quote_paths(arguments: Sequence[str]) -> list[str]:
     return result
 
 
-def _stored_config(value: str) -> str:
-    if not value.endswith((".yaml", ".yml")):
-        return value
-    path = Path(value).expanduser()
-    content = text.decode(text.read_bytes(path, _MAX_CONFIG_BYTES), path)
+def _split(arguments: Sequence[str]) -> tuple[argparse.Namespace, list[str], list[str]]:
+    """The flags that matter here, Hydra's other flags, and the overrides."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
+    parser.add_argument("--multirun", "-m", action="store_true")
+    for name in ("name", "dir", "path"):
+        parser.add_argument(f"--config-{name}", f"-c{name[0]}")
+    parser.add_argument("-c", dest="cfg")  # or it would pass for the start of -cn
     try:
-        config = OmegaConf.create(content)
-    except yaml.YAMLError as error:
-        raise InputError(f"{path} is not YAML: {' '.join(str(error).split())}") from None
-    if not isinstance(config, DictConfig):
-        raise InputError(f"{path} must hold a constructor's settings as key: value.")
-    name = f"file_{hashlib.sha256(os.fsencode(path)).hexdigest()[:8]}"
-    ConfigStore.instance().store(
-        name, OmegaConf.merge({"name": path.stem, "design_ebn0_db": None}, config), "constructor"
-    )
-    return name
+        known, rest = parser.parse_known_args(arguments)
+    except argparse.ArgumentError as error:
+        raise InputError(f"Cannot read the {error}.") from None
+    flags, overrides = ["--cfg", known.cfg] if known.cfg else [], []
+    for before, argument in zip(["", *rest], rest, strict=False):
+        if argument.startswith("-") or (before in _WITH_VALUES and "=" not in argument):
+            flags.append(argument)
+        elif "=" not in argument and argument.lower().endswith(SUFFIXES):
+            overrides.append(f"experiment={argument}")
+        else:  # every group is in the defaults already, so Hydra would refuse to add it
+            added = argument.lstrip("+")
+            overrides.append(added if added.partition("=")[0] in keys.groups() else argument)
+    return known, flags, overrides
 
 
-def store_constructor_files(arguments: Sequence[str]) -> list[str]:
-    """Lets `constructor=` name a YAML file anywhere, as well as one on Hydra's search path."""
-    result = []
-    for argument in arguments:
-        key, _, value = argument.partition("=")
-        if key == "constructor":
-            argument = f"{key}={','.join(map(_stored_config, [value] if Path(value).is_file() else value.split(',')))}"
-        result.append(argument)
-    return result
-
-
-def explain(error: BaseException) -> str:
-    cause: BaseException | None = error
-    while cause and not isinstance(cause, InputError):
-        cause = cause.__cause__
-    if cause:
-        return str(cause)
-    if isinstance(error, MissingConfigException) and error.options and error.missing_cfg_file:
-        group, _, name = error.missing_cfg_file.rpartition("/")
-        close = difflib.get_close_matches(name.lower(), error.options, n=1)
-        return f"{group}={name} is unknown; choose from {', '.join(error.options)}." + (
-            f" Did you mean {close[0]}?" if close else ""
+def _primary_config(known: argparse.Namespace) -> tuple[list[str], list[str]]:
+    """Flags and overrides for --config-*. A file that is no whole config is read as an experiment."""
+    folders = [Path(each).expanduser().absolute() for each in (known.config_path, known.config_dir) if each]
+    flags = ["--config-dir", str(folders[-1])] if known.config_dir else []
+    name = known.config_name or "config"
+    if known.config_path and (folders[0] / "task").is_dir():  # a copy of conf/
+        return [*flags, "--config-path", str(folders[0]), "--config-name", name], []
+    for folder in folders:
+        if not folder.is_dir():
+            raise InputError(f"The config folder {folder} does not exist.")
+    if known.config_dir and folders[-1].resolve() != CONF.resolve():
+        for path in (*folders[-1].glob("*/*.yaml"), *folders[-1].glob("config.yaml")):
+            if (CONF / path.relative_to(folders[-1])).is_file() and path.stem != known.config_name:
+                keys.warn_once("%s is not read, since gpusim has a file of that name; rename it.", path)
+    if not known.config_path and name in ("config", "config.yaml") and not experiments.find(name, *folders):
+        return flags, []
+    if not (known.config_name or known.config_path):
+        return flags, []
+    if not (file := experiments.find(name, *(folders or [Path()]))):
+        raise InputError(
+            f"--config-name {name} is no YAML file in {folders[0] if folders else 'this folder'}."
         )
-    lines = [line.strip() for line in str(error).splitlines() if line.strip()] or [type(error).__name__]
-    if isinstance(error, OverrideParseException):
-        return f"Cannot read the argument {error.override}: {lines[0]}. Write key=value."
-    if key := re.match(r"Could not override '(.+)'\.$", lines[0]):
-        if owner := _OWNERS.get(key[1].removeprefix("constructor.")):
-            return f"{key[1]} belongs to constructor={owner}; choose that too."
-        return f"{key[1]} is not a setting here; --help lists those of the chosen task, code and constructor."
-    if key := re.match(r"Ambiguous value for argument '(.+?)=(.+)'", lines[0]):
-        return f"{key[1]}={key[2]} names several values; add -m to run a job for each."
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
-    if isinstance(error, MemoryError):
-        return f"Out of memory ({lines[0]})."
-    return "\n".join(lines) if isinstance(error, RuntimeError) else " ".join(lines[:2])
+    defaults = read_mapping(file).get("defaults")
+    if known.config_dir and file.suffix == ".yaml" and isinstance(defaults, list) and "config" in defaults:
+        return [*flags, "--config-name", name], []
+    return flags or (["--config-dir", str(folders[0])] if folders else []), [f"experiment={file}"]
+
+
+def _values(value: str) -> list[str]:
+    return [value] if experiments.find(value, Path()) else [each.strip(" '\"") for each in value.split(",")]
+
+
+def _experiment(name: str, folders: Sequence[Path]) -> tuple[str, experiments.Flat, bool]:
+    """Its name for Hydra, its settings, and whether they are read here and not by Hydra."""
+    listed = experiments.find(name, *(folder / "experiment" for folder in folders))
+    local = experiments.find(name, Path())
+    suffixed = name.lower().endswith(SUFFIXES)
+    if listed and not (local and (suffixed or Path(name).is_absolute())):
+        if listed.suffix == ".yaml" and re.search(r"(?m)^#\s*@package\s", read_text(listed)):
+            if local and local.suffix:
+                keys.warn_once("experiment=%s is a preset; for your file, write experiment=%s.", name, local)
+            return name, experiments.peek(listed), False
+        local = listed
+    if not (local or suffixed):
+        return name, {}, False
+    path = local or Path(name).expanduser()
+    flat = experiments.read(path)
+    return experiments.store(path, flat), flat, True
+
+
+def _experiments(value: str, folders: Sequence[Path], given: set[str]) -> tuple[list[str], bool]:
+    """The overrides for `experiment=value`, and whether it asks for a sweep."""
+    found = {name: _experiment(name, folders) for name in _values(value)}
+    overrides = [f"experiment={','.join(stored for stored, _, _ in found.values())}"]
+    if not any(ours for _, _, ours in found.values()):
+        overrides = [f"experiment={value}"]
+    if len(found) == 1:
+        return overrides, any(experiments.is_sweep(flat) for _, flat, _ in found.values())
+    # Hydra sets a sweep up before it reads any of the swept files.
+    for name, (_, flat, ours) in found.items():
+        if lost := [key for key in flat if key.startswith("hydra.") and key != "hydra.mode"]:
+            key = lost[0].removeprefix(experiments.SWEPT)
+            if key not in given:
+                message = f"In a sweep over experiments, {name} cannot set or sweep {key}; give that as an argument."
+                if ours:
+                    raise InputError(message)
+                keys.warn_once("%s", message)
+    for key in sorted({"output_dir", "launcher"} - given):
+        values = {str(flat[key]) for _, flat, ours in found.values() if ours and flat.get(key) is not None}
+        if len(values) > 1:
+            raise InputError(f"The experiments of a sweep share one {key}; give it as an argument.")
+        overrides += [f"{key}={each}" for each in values]
+    return overrides, False
+
+
+def prepare(arguments: Sequence[str]) -> Command:
+    known, flags, typed = _split(arguments)
+    config_flags, primary = _primary_config(known)
+    typed = primary + typed
+    given = [argument.partition("=")[0] for argument in typed]
+    if given.count("experiment") > 1:
+        raise InputError("Give one experiment; a file builds on another with `experiment: name` in it.")
+    folders = [CONF, *(Path(each).expanduser() for each in (known.config_path, known.config_dir) if each)]
+    overrides, implied = [], False
+    for argument in typed:
+        key, _, value = argument.partition("=")
+        if key == "experiment" and value:
+            more, sweep = _experiments(value, folders, set(given))
+            overrides += more
+            implied |= sweep
+        elif key == "constructor" and any(suffix in value.lower() for suffix in SUFFIXES):
+            overrides.append(f"{key}={','.join(map(experiments.constructor_choice, _values(value)))}")
+        else:
+            overrides.append(argument)
+    implied |= any(each.startswith("launcher=") and each != "launcher=null" for each in overrides)
+    # Hydra 1.4 reads hydra.mode from no launcher or experiment, so the flag says it.
+    sweep = known.multirun or (implied and "hydra.mode" not in given and not {"-r", "--run"} & set(flags))
+    showing = any(flag.partition("=")[0] in _SHOWING for flag in flags)
+    flags += ["--multirun"] * (sweep and not showing)
+    single = not (flags or config_flags or any("hydra" in key or key in keys.PRESETS for key in given))
+    return Command([*_quote_paths(overrides, sweep), *config_flags, *flags], single)

@@ -1,27 +1,14 @@
-"""Hydra's entry. Whatever the user got wrong ends in one message, never in a traceback."""
+"""The command's entry. Whatever the user got wrong ends in one message, never in a traceback.
 
-import importlib
+Nothing slow is imported up here: Ctrl-C must be heeded from the start.
+"""
+
 import logging
 import os
-import signal
 import sys
-import threading
 from pathlib import Path
-from types import FrameType
 
-import hydra
-from hydra.core.hydra_config import HydraConfig
-from hydra.errors import HydraException
-from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-
-from gpusim.cli import console
-from gpusim.cli.arguments import explain, quote_paths, store_constructor_files
-from gpusim.cli.deferred import plotting
-from gpusim.cli.preflight import Refusal
-from gpusim.cli.settings import read_settings
-from gpusim.support.checks import InputError
+from gpusim.cli import console, signals
 
 log = logging.getLogger(__name__)
 
@@ -29,73 +16,42 @@ _PACKAGE = Path(__file__).parents[1]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 BAD_INPUT, FAILED = 2, 1
 
-OmegaConf.register_new_resolver(
-    "gpusim.folder",
-    lambda given, default: default if given is None else str(Path(str(given)).expanduser()),
-    replace=True,
-)
+
+def _version() -> str:
+    import importlib.metadata
+    import tomllib
+
+    project = _PACKAGE.parent / "pyproject.toml"
+    if CONF.parent != _PACKAGE and project.is_file():  # a clone, which need not be installed
+        return tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"]
+    return importlib.metadata.version("gpusim")
 
 
-class Terminated(KeyboardInterrupt):
-    """SIGTERM, which ends a run as Ctrl-C does."""
-
-
-def _terminate(number: int, frame: FrameType | None) -> None:
-    raise Terminated
-
-
-def _catch_sigterm() -> None:
-    """A launcher's own handler stays: submitit's requeues the job, and exits through our cleanup."""
-    if (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
-    ):
-        signal.signal(signal.SIGTERM, _terminate)
-
-
-def run_task(config: DictConfig) -> None:
-    """One job, which a launcher may have sent to another process."""
-    console.start_logging()
-    _catch_sigterm()
-    job = HydraConfig.get()
-    sweep = job.mode == RunMode.MULTIRUN
-    settings = read_settings(
-        config, Path(job.sweep.dir if sweep else job.runtime.output_dir), job if sweep else None
-    )
-    task = importlib.import_module(f"gpusim.cli.tasks.{settings.task}")
-    if sweep:  # the preflight saw each swept value, but not each combination
-        task.check(settings, here=False)
-    task.run(settings)
-
-
-def _run_hydra() -> None:
-    sys.argv[1:] = quote_paths(store_constructor_files(sys.argv[1:]))
+def _run() -> int:
+    if "--version" in sys.argv[1:]:
+        print(f"gpusim {_version()}")
+        return 0
+    with signals.leaving_at_once():
+        from gpusim.cli import errors, launch
+    debugging = os.environ.get("HYDRA_FULL_ERROR") == "1"
+    os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra prints the traceback itself
     try:
-        hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")(run_task)()
-    except Refusal as refusal:
-        raise refusal.args[0] from refusal.args[0].__cause__
-    finally:
-        plotting.flush()
+        launch.run_hydra(sys.argv[1:])
+    except (*errors.OF_INPUT, OSError, MemoryError, RuntimeError) as error:
+        if debugging or signals.received:
+            raise
+        log.error("%s", errors.explain(error))
+        return BAD_INPUT if isinstance(error, errors.OF_INPUT) else FAILED
+    return 0
 
 
 def main() -> int:
     console.start_logging()
-    _catch_sigterm()
-    debugging = os.environ.get("HYDRA_FULL_ERROR") == "1"
-    os.environ["HYDRA_FULL_ERROR"] = "1"  # or Hydra prints the traceback itself
     try:
-        _run_hydra()
-    except KeyboardInterrupt as interruption:
-        log.warning("Interrupted.")
-        return 128 + (signal.SIGTERM if isinstance(interruption, Terminated) else signal.SIGINT)
-    except (InputError, HydraException, OmegaConfBaseException) as error:
-        if debugging:
+        with signals.interrupting():
+            return _run()
+    except (KeyboardInterrupt, Exception) as error:
+        # A library that is interrupted as it loads may raise some other error instead.
+        if not (signals.received or isinstance(error, KeyboardInterrupt)):
             raise
-        log.error("%s", explain(error))
-        return BAD_INPUT
-    except (OSError, MemoryError, RuntimeError) as error:
-        if debugging:
-            raise
-        log.error("%s", explain(error))
-        return FAILED
-    return 0
+        return signals.report()

@@ -1,4 +1,3 @@
-import signal
 import sys
 import types
 
@@ -12,7 +11,6 @@ from gpusim.cli.main import main
 def cli(tmp_path, monkeypatch, capsys):
     """Runs the command line in this process and in an empty folder."""
     monkeypatch.chdir(tmp_path)
-    handler = signal.getsignal(signal.SIGTERM)
 
     def run(*arguments, code=0):
         monkeypatch.setenv("HYDRA_FULL_ERROR", "0")
@@ -23,5 +21,4 @@ def cli(tmp_path, monkeypatch, capsys):
         assert status == code, err
         return types.SimpleNamespace(out=out, err=err)
 
-    yield run
-    signal.signal(signal.SIGTERM, handler)
+    return run
