@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import logging
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,15 +10,20 @@ from pathlib import Path
 import numpy as np
 
 from gpusim.channels import Channel
-from gpusim.construction.code_files.columns import pick_list
-from gpusim.construction.code_files.meaning import KINDS, CodeList
-from gpusim.construction.code_files.numbers import read_numbers
+from gpusim.construction.code_files.choice import choose
+from gpusim.construction.code_files.formats import read_arrays
+from gpusim.construction.code_files.guess import Keys
+from gpusim.construction.code_files.judge import judge
+from gpusim.construction.code_files.layouts import Size
+from gpusim.construction.code_files.meaning import KINDS
 from gpusim.construction.exact_phi import EXACT
 from gpusim.construction.gaussian import GaussianApproximation
 from gpusim.construction.reliability import Reliability
 from gpusim.support import checks
 from gpusim.support.arrays import BoolArray, FloatArray, IntArray
 from gpusim.support.checks import InputError
+
+log = logging.getLogger(__name__)
 
 
 def _digest(values: FloatArray | IntArray | BoolArray, *words: object) -> str:
@@ -73,8 +79,8 @@ class CodeFile:
     @property
     def digest(self) -> str:
         """Of the file's numbers and the keys that say how to read them; not of its name, encoding or layout."""
-        numbers = pick_list(read_numbers(self._file), self.column, self._file)
-        return _digest(numbers.values, self.kind, self.base, str(self.bit_reversed).lower())
+        values = np.concatenate([array.values for array in read_arrays(self._file)])
+        return _digest(values, self.column, self.kind, self.base, str(self.bit_reversed).lower())
 
     def fitted(self, length: int, count: int) -> _GivenCode:
         """The constructor of the one code, with `count` of `length` positions unfrozen, that the file holds."""
@@ -89,7 +95,10 @@ class CodeFile:
 def _read(settings: CodeFile, length: int, count: int, version: object) -> _GivenCode:
     """Cached, so that the jobs of a sweep say what they found only once."""
     path = settings._file
-    code = CodeList(pick_list(read_numbers(path), settings.column, path), path, length, count)
     base = None if settings.base == "auto" else int(settings.base)
-    reading = code.reading(settings.kind, base, str(settings.bit_reversed).lower() == "true")
-    return _GivenCode(path, code.order(reading), code.unfrozen(reading))
+    keys = Keys(settings.kind, base, str(settings.bit_reversed).lower() == "true")
+    guess = choose(read_arrays(path), settings.column, keys, Size(length, count), path)
+    code, reading = guess.code, guess.reading
+    log.info("Reading %s as constructor.kind=%s constructor.base=%d.", code.title, reading.kind, reading.base)
+    judge(guess)
+    return _GivenCode(path, code.order(reading), guess.unfrozen)
