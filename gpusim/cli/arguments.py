@@ -131,6 +131,9 @@ def _experiments(value: str, folders: Sequence[Path], given: set[str]) -> tuple[
     overrides = [f"experiment={','.join(stored for stored, _, _ in found.values())}"]
     if not any(ours for _, _, ours in found.values()):
         overrides = [f"experiment={value}"]
+    for name, (_, flat, ours) in found.items():  # OmegaConf would put the default in the place of ???
+        if ours and (open_keys := [key for key in flat if flat[key] == "???" and key not in given]):
+            raise InputError(f"{name} leaves {open_keys[0]} as ???; give it as an argument.")
     if len(found) == 1:
         return overrides, any(experiments.is_sweep(flat) for _, flat, _ in found.values())
     # Hydra sets a sweep up before it reads any of the swept files.
@@ -173,6 +176,8 @@ def prepare(arguments: Sequence[str]) -> Command:
     # Hydra 1.4 reads hydra.mode from no launcher or experiment, so the flag says it.
     sweep = known.multirun or (implied and "hydra.mode" not in given and not {"-r", "--run"} & set(flags))
     showing = any(flag.partition("=")[0] in _SHOWING for flag in flags)
+    if not showing and ("--resolve" in flags or (sweep and {"-r", "--run"} & set(flags))):
+        raise InputError("--resolve goes only with --cfg or --help, and --run never with -m.")
     flags += ["--multirun"] * (sweep and not showing)
     single = not (flags or config_flags or any("hydra" in key or key in keys.PRESETS for key in given))
     return Command([*_quote_paths(overrides, sweep), *config_flags, *flags], single)

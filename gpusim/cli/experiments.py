@@ -24,8 +24,9 @@ Flat = dict[str, Any]
 
 
 def _store(group: str, path: Path, node: Any, package: str | None = None) -> str:
-    name = f"file_{hashlib.sha256(os.fsencode(path)).hexdigest()[:8]}"
-    ConfigStore.instance().store(name, node, group, package)
+    name = f"file_{hashlib.sha256(ascii((path, node)).encode()).hexdigest()[:8]}"
+    if f"{name}.yaml" not in ConfigStore.instance().repo.get(group, {}):
+        ConfigStore.instance().store(name, node, group, package)
     return name
 
 

@@ -148,11 +148,12 @@ def test_an_earlier_runs_config_and_an_older_copy_of_conf(run):
         ("stop: 1\nstop.max_frames: 2", "clashes"),
         ("channel: raleigh", "Did you mean rayleigh"),
         ("experiment: s", "no other file"),
+        ("seed: ???", "leaves seed"),
         ("seed: &a [*a]", "alias"),
         ("a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(40)), "values"),
         ("ebn0_db: range(0,3,0)", "never ends"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_bad_file_gets_one_line(run, content, message):
     ran, err = run("experiment=s.yaml", s=content, code=2)

@@ -70,6 +70,7 @@ def test_a_signal_during_the_imports_gets_one_line(tmp_path, module, number):
         ("-m seed=range(200) ebn0_db=range(0,2,0.01)", "40000 jobs"),
         ("ebn0_db=range(0,3,0)", "add -m"),
         ("experiment=none.yaml", "none.yaml does not exist"),
+        ("--resolve", "only with --cfg"),
         ("--config-name none", "no YAML file"),
     ],
 )
