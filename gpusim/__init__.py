@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from gpusim.codes.polar import PolarCode
     from gpusim.codes.turbo import TurboCode
     from gpusim.construction.reliability import Reliability
+    from gpusim.results.collection import Results, load_results
     from gpusim.simulation.counts import Counts
     from gpusim.simulation.stopping import Stop
     from gpusim.support.checks import InputError
@@ -27,11 +28,13 @@ _MODULES = {
     "Interrupted": "api",
     "PolarCode": "codes.polar",
     "Reliability": "construction.reliability",
+    "Results": "results.collection",
     "Stop": "simulation.stopping",
     "TurboCode": "codes.turbo",
     "construct": "api",
     "decode": "api",
     "encode": "api",
+    "load_results": "results.collection",
     "simulate": "api",
 }
 __all__ = [
@@ -42,11 +45,13 @@ __all__ = [
     "Interrupted",
     "PolarCode",
     "Reliability",
+    "Results",
     "Stop",
     "TurboCode",
     "construct",
     "decode",
     "encode",
+    "load_results",
     "simulate",
 ]
 

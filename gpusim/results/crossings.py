@@ -3,9 +3,10 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from gpusim.results.curves import place
+from gpusim.results.curves import common_axis, named_curves, place
+from gpusim.results.points import AXES
 from gpusim.results.rows import Row
 
 
@@ -51,3 +52,18 @@ def crossing(rows: Sequence[Row], target: float, axis: str = "ebn0_db") -> Cross
     if rising:
         return Crossing(*(None if x is None else math.exp(-x) for x in (found[0], found[2], found[1])))
     return Crossing(*found)
+
+
+def crossing_table(rows: Sequence[Row], targets: Sequence[float]) -> tuple[list[str], list[dict[str, Any]]]:
+    """The columns of crossings.csv, and its rows. Curves are on one axis if they can be, and else on their own."""
+    shared, found = common_axis(rows), []
+    for curve in named_curves(rows)[1]:
+        axis = shared or curve.axis
+        for target in targets:
+            cells = zip(
+                (axis, f"{axis}_low", f"{axis}_high"), crossing(curve.rows, target, axis), strict=True
+            )
+            found.append({"curve": curve.name, "target_bler": target, **dict(cells)})
+    axes = [axis for axis in AXES if any(axis in each for each in found)]
+    columns = ["curve", "target_bler", *(axis + end for axis in axes for end in ("", "_low", "_high"))]
+    return columns, [{name: each.get(name) for name in columns} for each in found]

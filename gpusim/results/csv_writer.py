@@ -8,7 +8,7 @@ from typing import Any
 
 from gpusim.results.points import AXES
 from gpusim.results.records import FORMAT_VERSION, part_as_text
-from gpusim.results.rows import Row
+from gpusim.results.rows import FOREIGN_BACKENDS, Row
 from gpusim.support import files
 
 FORMAT_1_COLUMNS = (
@@ -47,9 +47,13 @@ def _counted_cells(row: Row) -> dict[str, Any]:
         "flag": row.flag,
         "parts": " ".join(map(part_as_text, row.parts)),
     }
+    if counts.frame_errors and not counts.bit_errors:  # a table did not give them
+        del cells["bit_errors"]
     if cells["seed"].isdecimal():
         cells["seed"] = int(cells["seed"])
-    if row.point.curve.crc != "none" and cells["backend"] != "aff3ct":
+    if row.point.curve.crc != "none" and (
+        counts.undetected_errors or cells["backend"] not in FOREIGN_BACKENDS
+    ):
         cells["undetected_errors"] = counts.undetected_errors
         cells["undetected_rate"] = counts.per_frame("undetected_errors")
     if stages == "list_size":

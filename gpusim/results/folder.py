@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterable
 from pathlib import Path
 
-from gpusim.results.csv_reader import parse_results
 from gpusim.results.points import Curve
+from gpusim.results.readers import parse_results
 from gpusim.results.records import NewerFormatError, parse_record
 from gpusim.results.rows import Row
 from gpusim.support import text

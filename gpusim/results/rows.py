@@ -11,6 +11,7 @@ from gpusim.simulation.frames import Shard
 
 INFERRED = "set"
 """Starts a digest that was inferred for a row of format 1, from its information set."""
+FOREIGN_BACKENDS = ("aff3ct", "unknown")
 _DOUBT = 10
 
 
@@ -49,9 +50,11 @@ class Row:
     @property
     def ber(self) -> float | None:
         counts, info_bits = self.counts, self.point.curve.info_bits
+        if "ber" in self.point.notes and len(self.parts) <= 1:
+            return self.point.notes["ber"]
         if self.parts and info_bits and (counts.bit_errors or not counts.frame_errors):
             return counts.per_frame("bit_errors") / info_bits
-        return self.point.notes.get("ber")
+        return None
 
     @property
     def ml_bound(self) -> float | None:

@@ -10,7 +10,7 @@ from scipy import stats
 
 from gpusim import Counts
 from gpusim.construction.export import write_pc
-from gpusim.results.aff3ct import tables
+from gpusim.results.readers.aff3ct import tables
 from scripts.benchmarks.cases import Case
 
 _FAST_CHAIN = "--src-implem FAST --mdm-implem FAST --chn-implem FAST --ter-freq 0 -t 1 -e 1000000000"

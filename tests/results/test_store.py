@@ -40,14 +40,6 @@ def table(path):
     return list(csv.DictReader((path / "results.csv").read_text(encoding="utf-8").splitlines()))
 
 
-@pytest.fixture
-def warnings(monkeypatch):
-    said = []
-    for module in (folder, store):
-        monkeypatch.setattr(module.log, "warning", lambda text, *values: said.append(text % values))
-    return said
-
-
 names = st.sampled_from(["modulation", "seed", "frames", "Alpha", "wärme", "order", "value"])
 values = st.one_of(st.integers(), st.booleans(), st.floats(), st.text("=a1 ,'\"$.é-", max_size=6))
 

@@ -5,9 +5,9 @@ import logging
 from gpusim.cli.console import print_table
 from gpusim.cli.settings import Settings
 from gpusim.cli.tables import print_results
-from gpusim.results.crossings import crossing
+from gpusim.results.crossings import crossing_table
 from gpusim.results.csv_writer import write_csv, write_results
-from gpusim.results.curves import named_curves
+from gpusim.results.curves import AXIS_NAMES
 from gpusim.results.inputs import read_inputs
 from gpusim.results.plot import plot_rates
 from gpusim.results.rows import Row
@@ -22,35 +22,38 @@ def _rows(settings: Settings) -> list[Row]:
             "task=plot needs results: name files or folders, as in plot.inputs=[run1,run2/results.csv]."
         )
     rows = read_inputs(settings.plot_inputs or [settings.output_dir])
-    if settings.plot.metric == "ber" and any(
-        row.counts.frame_errors and not row.counts.bit_errors for row in rows
-    ):
-        raise InputError("plot.metric=ber needs the column bit_errors, which some of these results lack.")
+    if settings.plot.metric == "ber" and all(row.ber is None for row in rows):
+        raise InputError(
+            "plot.metric=ber needs the column ber, or bit_errors and info_bits; these results lack them."
+        )
     return rows
 
 
 def check(settings: Settings, here: bool) -> None:
-    _rows(settings)
+    readers = logging.getLogger("gpusim.results.readers")
+    readers.setLevel(logging.ERROR)  # they have their say once, in the run
+    try:
+        _rows(settings)
+    finally:
+        readers.setLevel(logging.NOTSET)
 
 
 def _report_crossings(settings: Settings, rows: list[Row]) -> None:
-    columns = "curve", "target_bler", "ebn0_db", "ebn0_db_low", "ebn0_db_high"
-    found = [
-        (curve.name, target, *crossing(curve.rows, target))
-        for curve in named_curves(rows)[1]
-        for target in settings.target_blers
-    ]
-    write_csv(
-        settings.job_dir / "crossings.csv", columns, (dict(zip(columns, row, strict=True)) for row in found)
-    )
-    shown = (
-        (name, f"{target:g}", *("-" if db is None else f"{db:.3f}" for db in rest))
-        for name, target, *rest in found
-    )
+    columns, found = crossing_table(rows, settings.target_blers)
+    write_csv(settings.job_dir / "crossings.csv", columns, found)
+    axes = columns[2::3]
+
+    def shown(column: str, value: float | None) -> str:
+        return "-" if value is None else format(value, ".3f" if "_db" in column else ".4g")
+
+    names = " or ".join(AXIS_NAMES[axis] + " in dB" * axis.endswith("_db") for axis in axes)
     print_table(
-        "Eb/N0 in dB at the target BLER; - where the points do not reach",
-        ("curve", "BLER", "Eb/N0", "from", "to"),
-        shown,
+        f"{names} at the target BLER; - where the points do not reach",
+        ("curve", "BLER", *(name for axis in axes for name in (AXIS_NAMES[axis], "from", "to"))),
+        (
+            (each["curve"], f"{each['target_bler']:g}", *(shown(c, each[c]) for c in columns[2:]))
+            for each in found
+        ),
     )
 
 
