@@ -32,7 +32,7 @@ output_dir: null  # null: Hydra's run or sweep folder
 plot:
   metric: bler  # or ber
   formats: [png, pdf]  # and svg
-  bounds: []  # sc, dispersion
+  bounds: []  # sc, dispersion, dispersion_log, ml
   inputs: []  # for task=plot: result files and folders; none means output_dir
   target_bler: 1e-3  # for task=plot: one or a list
 

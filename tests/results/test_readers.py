@@ -20,7 +20,9 @@ def blers(rows):
 
 
 def curves(text):
-    return sorted(blers(parse_results(text, Path("a/b.csv"))).values(), key=lambda curve: sorted(curve.items()))
+    return sorted(
+        blers(parse_results(text, Path("a/b.csv"))).values(), key=lambda curve: sorted(curve.items())
+    )
 
 
 def trace(errors, method="GA", axis="Es/N0 | Eb/N0", channel="AWGN", values=("-2.0 | 1.0", "-1.0 | 2.0")):
@@ -32,7 +34,9 @@ def trace(errors, method="GA", axis="Es/N0 | Eb/N0", channel="AWGN", values=("-2
 #    ** Type = {channel}
 # {axis} || FRA | BE | FE | BER | FER
 """
-    return head + "".join(f"{v} || 1000 | 640 | {n} | 1.0e-02 | 0\n" for v, n in zip(values, errors, strict=True))
+    return head + "".join(
+        f"{v} || 1000 | 640 | {n} | 1.0e-02 | 0\n" for v, n in zip(values, errors, strict=True)
+    )
 
 
 @pytest.mark.parametrize("second", ["TV", "GA"])
@@ -102,7 +106,9 @@ def test_a_repeated_point_is_kept_and_named(body, right, warnings):
 
 
 @settings(max_examples=40, deadline=None)
-@given(st.lists(st.tuples(st.sampled_from("ab"), st.integers(1, 2), st.integers(0, 3)), min_size=1, max_size=12))
+@given(
+    st.lists(st.tuples(st.sampled_from("ab"), st.integers(1, 2), st.integers(0, 3)), min_size=1, max_size=12)
+)
 def test_no_row_of_any_table_is_lost(points):
     lines = [f"{name},{size},{db},1000,{number + 1}\n" for number, (name, size, db) in enumerate(points)]
     rows = merge(parse_results("method,alpha,ebn0_db,frames,frame_errors\n" + "".join(lines), Path("a.csv")))
@@ -114,9 +120,14 @@ def test_no_row_of_any_table_is_lost(points):
 def test_rates_alone_have_no_intervals_and_guesses_are_said(tmp_path, warnings):
     (tmp_path / "a.txt").write_text("% my run\n1\t1.0e-001\n2\t1.0e-003\n")
     results = load_results(tmp_path / "a.txt")
-    assert [(r["bler"], r["bler_low"], r["frames"]) for r in results.rows] == [(0.1, None, None), (1e-3, None, None)]
+    assert [(r["bler"], r["bler_low"], r["frames"]) for r in results.rows] == [
+        (0.1, None, None),
+        (1e-3, None, None),
+    ]
     (found,) = results.crossings(1e-2)
-    assert (found["ebn0_db"], found["ebn0_db_low"]) == (pytest.approx(1.5), None) and "no header" in warnings[0]
+    assert (found["ebn0_db"], found["ebn0_db_low"]) == (pytest.approx(1.5), None) and "no header" in warnings[
+        0
+    ]
     assert curves("snr,frames,errors,fer\n1,100,70,0.1\n") == [{1: 0.1}] and "counts do not" in warnings[1]
 
 

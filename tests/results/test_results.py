@@ -35,22 +35,34 @@ def test_rows_are_the_table_as_numbers(tmp_path):
         Store(tmp_path).save(row.point, row.parts[0])
     Store(tmp_path).tabulate()
     results = gpusim.load_results(str(tmp_path))
-    assert [{k: "" if v is None else str(v) for k, v in row.items()} for row in results.rows] == table(tmp_path)
+    assert [{k: "" if v is None else str(v) for k, v in row.items()} for row in results.rows] == table(
+        tmp_path
+    )
     first, _, last = results.rows
     assert (first["bler"], first["length"], first["seed"], first["flag"]) == (0.1, 64, 0, None)
-    assert (last["flag"], last["effective_errors"], last["bler"]) == ("unsound", pytest.approx(10), pytest.approx(1e-15, abs=0))
-    assert (results + gpusim.Results(DEEP)).rows == results.rows and "too few effective errors" in repr(results)
+    assert (last["flag"], last["effective_errors"], last["bler"]) == (
+        "unsound",
+        pytest.approx(10),
+        pytest.approx(1e-15, abs=0),
+    )
+    assert (results + gpusim.Results(DEEP)).rows == results.rows and "too few effective errors" in repr(
+        results
+    )
 
 
 def test_text_stays_text_in_a_notebook():
     curve = Curve.of(BASIC | {"options": "<script>$a$"})
     page = gpusim.Results([Row(Point.of(curve, 1), (plain(errors=0),))])._repr_html_()
-    assert "&lt;script&gt;" in page and "<script" not in page and "$a$" not in page and "&lt; 3.68e-03" in page
+    assert (
+        "&lt;script&gt;" in page and "<script" not in page and "$a$" not in page and "&lt; 3.68e-03" in page
+    )
 
 
 def test_rare_and_flagged_points_are_marked_down_to_1e_15():
     axes, _ = drawn(DEEP)
-    marked = {(m.get_marker(), m.get_markerfacecolor() != "none"): list(m.get_xdata()) for m in axes.lines[:3]}
+    marked = {
+        (m.get_marker(), m.get_markerfacecolor() != "none"): list(m.get_xdata()) for m in axes.lines[:3]
+    }
     assert marked == {("o", False): [1, 5, 8], ("o", True): [5, 8], ("x", True): [8]}
     assert 1e-17 < axes.get_ylim()[0] < 1e-16
 

@@ -81,5 +81,7 @@ def has_results(names: Iterable[str]) -> bool:
 
 def is_outcome(name: str, numeric: bool) -> bool:
     """Whether the name says that the column is a remark, is measured or follows the SNR, and so is no setting."""
-    measured = numeric and _MEASURED.search(name) and not name.startswith(("design", "max_", "min_", "target"))
+    measured = (
+        numeric and _MEASURED.search(name) and not name.startswith(("design", "max_", "min_", "target"))
+    )
     return bool(measured or _REMARK.match(name))

@@ -145,7 +145,11 @@ def rows_of(entries: Sequence[Entry], path: Path) -> list[Row]:
     reads = [_read(each, path) for entry in entries for each in _standard(entry)]
     for entry, row in reads:
         if not row.parts and all(map(Cells(entry.cells).has, ("frames", "frame_errors"))):
-            log.warning("%s, %s: the counts do not give the BLER beside them; such rows keep the BLER.", path, entry.place)
+            log.warning(
+                "%s, %s: the counts do not give the BLER beside them; such rows keep the BLER.",
+                path,
+                entry.place,
+            )
             break
     rows = [read.row for read in reads if read.row.point.point_id]
     families = collections.defaultdict(list)
