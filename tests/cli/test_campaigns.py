@@ -35,6 +35,7 @@ def test_a_sweep_ends_in_one_table_and_one_plot(cli, tmp_path):
     assert (tmp_path / "out/bler.svg").read_text().count("AWGN") == 1
 
 
+@pytest.mark.slow
 def test_a_failing_job_loses_no_other(cli):
     cli(
         "-m",
@@ -55,6 +56,7 @@ def test_a_bad_combination_of_good_values_is_refused(cli):
     assert len(counts("out")) == 3
 
 
+@pytest.mark.slow
 def test_a_sweep_stops_a_curve_below_the_floor(cli):
     cli("-m", *QUICK, "ebn0_db=2,4,8", "stop.frame_errors=20", "stop.bler_floor=1e-2", "output_dir=out")
     assert [row["ebn0_db"] for row in read_csv("out/results.csv")] == ["2.0", "4.0"]
@@ -113,6 +115,7 @@ def heed_ctrl_c():
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
+@pytest.mark.slow
 def test_a_signalled_run_resumes_to_the_counts_of_an_unbroken_one(cli, tmp_path, number):
     arguments = *QUICK, "ebn0_db=4", "threads=1", "stop.frame_errors=null"
     process = start_gpusim(
@@ -138,6 +141,7 @@ def test_a_signalled_run_resumes_to_the_counts_of_an_unbroken_one(cli, tmp_path,
 
 
 @pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
+@pytest.mark.slow
 def test_launchers_run_shards_side_by_side(cli, tmp_path, launcher):
     common = *QUICK, "ebn0_db=2", "stop.frame_errors=null", "stop.max_frames=5000"
     cli(*common, "output_dir=whole")

@@ -59,6 +59,7 @@ def test_a_users_python_function_serves_the_tasks(cli, tmp_path, monkeypatch):
     assert "approximation of phi" in cli("task=cle", "constructor=bec", code=2).err
 
 
+@pytest.mark.slow
 def test_a_fit_is_a_constructor_at_once(cli):
     cli("task=fit", "task.segments=3", "task.compare_length=1024", "plot.formats=[]", "output_dir=fit")
     cli(
@@ -88,6 +89,7 @@ def test_the_turbo_code_takes_the_nearest_block_size_and_says_so(cli):
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in CONF.glob("experiment/*.yaml")))
+@pytest.mark.slow
 def test_every_preset_passes_its_checks(cli, monkeypatch, name):
     lengths = []
     monkeypatch.setattr(simulate, "run", lambda settings: lengths.append(settings.curve.length))
@@ -95,6 +97,7 @@ def test_every_preset_passes_its_checks(cli, monkeypatch, name):
     assert len(set(lengths)) == 1 and lengths[0] >= 4096
 
 
+@pytest.mark.slow
 def test_the_selftest_reports_each_back_end_and_fails_on_a_wrong_one(cli, emulate, monkeypatch):
     emulate()
     monkeypatch.setattr(selftest, "TRIALS", selftest.TRIALS[:1])

@@ -146,6 +146,7 @@ def test_rca_adds_reciprocal_means_at_a_check_node(mean):
 
 
 @pytest.mark.parametrize(("name", "sigma"), [("N1024_awgn_s0.794", 0.794), ("N4096_awgn_s0.692", 0.692)])
+@pytest.mark.slow
 def test_aff3cts_tal_vardy_files_differ_only_in_near_ties(reference_data, name, sigma):
     order = np.array((reference_data / f"orderings/{name}.pc").read_text().split()[3:], int)
     bounds, count = TalVardy().compute(Awgn(sigma**2), order.size), order.size // 2
