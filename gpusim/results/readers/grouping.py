@@ -157,10 +157,12 @@ def rows_of(entries: Sequence[Entry], path: Path) -> list[Row]:
         families[read.family].append(read)
     for (run, _), family in families.items():
         sweeps = _sweeps(family, path)
+        # What names its constructor and seed is a results.csv that lost columns. It merges as one, and gets no
+        # ids, so that it gives way to the records that it was made from.
+        cut = not run and {"constructor", "seed"} <= family[0].entry.cells.keys()
         for number, sweep in enumerate(sweeps, start=1):
-            # What names its constructor and seed is a results.csv that lost columns, and merges as one.
-            if not run and len(sweeps) == 1 and {"constructor", "seed"} <= family[0].entry.cells.keys():
-                rows += sweep
+            if cut:
+                rows += (Row(r.point.under(f"part{number}"), r.parts) if sweeps[1:] else r for r in sweep)
             else:
                 rows += _identified(
                     sweep, (run, number), f"{path}/part {number}" if sweeps[1:] else str(path)
