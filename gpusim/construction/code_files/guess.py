@@ -137,7 +137,8 @@ def _disorder(guess: Guess) -> int:
     order = guess.code.order(guess.reading)
     assert order is not None
     ranks = np.argsort(order)
-    return min(in_either_order(ranks), in_either_order(-ranks))
+    forwards = in_either_order(-ranks)
+    return forwards and min(forwards, in_either_order(ranks))
 
 
 def _ordering_or_ranks(ordering: Guess, ranks: Guess) -> Guess:
@@ -176,6 +177,8 @@ def guess_reading(code: CodeList, keys: Keys) -> Guess:
         )
     guess = _best_of(code, family, keys)
     if auto and family == ORDERINGS and not code.numbers.is_pc:
+        if code.size > 64 and not _disorder(guess):  # ranks could do no better, and long ones cost seconds
+            return guess
         return _ordering_or_ranks(guess, _best_of(code, SCORES, keys))
     if family == SCORES and not guess.question:
         tied = code.tied(guess.reading)

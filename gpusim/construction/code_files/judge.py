@@ -100,7 +100,9 @@ def _other_readings(guess: Guess) -> Iterator[tuple[str, BoolArray]]:
 def _mending_reading(guess: Guess, yardstick: Yardstick, loss: float, faults: int) -> str | None:
     mends: list[tuple[float, int, str]] = []
     for doubt, unfrozen in _other_readings(guess):
-        if unfrozen.any() and ((fewer := clearly_better(violations(unfrozen), faults)) or loss > _POOR_DB):
+        theirs = violations(unfrozen)
+        fewer, no_worse = clearly_better(theirs, faults), theirs <= faults or not are_many(theirs, unfrozen)
+        if unfrozen.any() and (fewer or (no_worse and loss > _POOR_DB)):
             # With the other sense, a set or a mask has another size, and a yardstick of its own.
             count = int(unfrozen.sum())
             other = (yardstick if count == guess.code.count else Yardstick(unfrozen.size, count)).loss_db(

@@ -25,7 +25,8 @@ def violations(merit: BoolArray | IntArray) -> int:
 
 def in_either_order(merit: BoolArray | IntArray) -> int:
     """The violations, with the indices bit-reversed if that makes them fewer."""
-    return min(violations(merit), violations(merit[bit_reversal(merit.size)]))
+    as_given = violations(merit)
+    return as_given and min(as_given, violations(merit[bit_reversal(merit.size)]))
 
 
 def are_many(count: int, unfrozen: BoolArray) -> bool:

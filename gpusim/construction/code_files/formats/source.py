@@ -1,25 +1,16 @@
 """Array literals in MATLAB, C, Python and their like. They are parsed, and never run."""
 
-import bisect
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from gpusim.codes.polar import MAX_LENGTH
 from gpusim.construction.code_files.formats import plain
+from gpusim.construction.code_files.formats.brackets import Brackets, Group
 from gpusim.construction.code_files.numbers import Numbers, Word, from_parsed, joined, parse
 
-_IGNORED = re.compile(
-    r"(?s:/\*.*?\*/|\"\"\".*?\"\"\"|'''.*?'''|^[ \t]*%\{[ \t]*$.*?^[ \t]*%\})"
-    r"|(?P<string>\"[^\"\n]*\")|(?:#(?!define\b|[A-Z/0]+[!?]|N/A)|%|//).*"
-    r"|__attribute__\s*\(\(.*?\)\)+|\bPROGMEM\b"
-    r"|(?P<continuation>\.\.\.(?![ \t]*[,\d]).*|\\$)",
-    re.MULTILINE,
-)
-_SCALAR_TYPE = re.compile(r"\b(?:np|numpy)\.(?:u?int|float)\d+\(([^()\[\]\n]*)\)|\bnp\.(True|False)_")
 _TOKEN = re.compile(r"\d+'[hb]\w+|[^\s,;\"']+|;")
 _RANGE = re.compile(r"(\d{1,9}):(?:(-?[1-9]\d{0,8}):)?(\d{1,9})")
 _NAME = re.compile(
@@ -35,49 +26,17 @@ _AFTER = re.compile(
     r"(?:(?P<offset>[+-][ \t]*\d{1,9})[ \t)']*)?(?P<more>[-+*/^.\[(<>=~&|])?"
 )
 _CONSTANT = re.compile(
-    r"(?:#define\s+(\w+)\s|([A-Za-z_]\w*)[\"']?(?:\[\w*\])?\s*[=:])\s*"
-    r"(0[xXbB]\w+|\d+'[hb]\w+|\(?(?:\s*\"[^\"\n]*\")+|'[^'\n]*')"
+    r"(?:#define\s+(\w+)\s|\b([A-Za-z_]\w*)[\"']?(?:\[\w*\])?\s*[=:])\s*"
+    r"(?:(0[xXbB]\w+|\d+'[hb]\w+)|[^\"'=;\n]{0,60}?(?:\(\s*)?((?:\"[^\"\n]*\"\s*|'[^'\n]*'\s*)+)(?![,:]\s*[\"']\d))"
 )
 
 
-@dataclass
-class _Group:
-    """What stands between two brackets."""
-
-    start: int
-    end: int = 0
-    inner: list["_Group"] = field(default_factory=list)
-
-
-class _Source:
+class _Source(Brackets):
     def __init__(self, content: str, path: Path) -> None:
-        self.path, self.continued = path, False
-        self.text = _SCALAR_TYPE.sub(
-            lambda found: found[1] or found[2] or "", _IGNORED.sub(self._blank, content)
-        )
-        self.newlines = [found.start() for found in re.finditer("\n", self.text)]
-        self.whole = _Group(-1, len(self.text))
-        stack = [self.whole]
-        for bracket in re.finditer(r"[][(){}]", self.text):
-            if bracket[0] in "[({":
-                stack[-1].inner.append(_Group(bracket.start(), len(self.text)))
-                stack.append(stack[-1].inner[-1])
-            elif len(stack) > 1:
-                stack.pop().end = bracket.start()
+        super().__init__(content)
+        self.path = path
 
-    def _blank(self, found: re.Match[str]) -> str:
-        self.continued |= bool(found["continuation"])
-        return found["string"] or " " + "\n" * found[0].count("\n")
-
-    def line(self, place: int) -> int:
-        return bisect.bisect_left(self.newlines, place) + 1
-
-    def own_text(self, group: _Group) -> str:
-        starts = [group.start + 1, *(inner.end + 1 for inner in group.inner)]
-        ends = [*(inner.start for inner in group.inner), group.end]
-        return "\0".join(self.text[start:end] for start, end in zip(starts, ends, strict=True))
-
-    def _row(self, group: _Group) -> Numbers | None:
+    def _row(self, group: Group) -> Numbers | None:
         """The numbers of a group with no other in it; None if it is mostly something else."""
         items: list[float | Word] = []
         lines: list[int] = []
@@ -95,7 +54,7 @@ class _Source:
                     items += found
                     lines += [line] * len(found)
                     rows += [row] * len(found)
-        if len(items) <= 2 * len(odd) or re.search("[\"']\\s*[01]{9}", body):
+        if len(items) <= 2 * len(odd) or re.search(r"[\"'](?:[01]{9}|\d+ +\d)", body):  # a list in a string
             return None
         if group.end == len(self.text):
             odd.append(
@@ -106,7 +65,7 @@ class _Source:
             rows=np.array(rows), is_flat=flat, fault=odd[0] if odd else ""
         )
 
-    def _literal(self, group: _Group) -> Numbers | None:
+    def _literal(self, group: Group) -> Numbers | None:
         if not group.inner:
             return self._row(group)
         if self.own_text(group).strip("\0,; \t\n") or any(inner.inner for inner in group.inner):
@@ -125,7 +84,7 @@ class _Source:
             fault=next((part.fault for part in parts if part.fault), ""),
         )
 
-    def _name(self, group: _Group) -> tuple[str, str]:
+    def _name(self, group: Group) -> tuple[str, str]:
         """What the group is assigned to, and the text from there to its bracket."""
         before = self.text[max(0, group.start - 200) : group.start]
         found = _NAME.search(before)
@@ -136,7 +95,7 @@ class _Source:
             return declared[1], ""
         return "", before.rpartition("\n")[2]
 
-    def _in_context(self, numbers: Numbers, group: _Group, between: str) -> Numbers:
+    def _in_context(self, numbers: Numbers, group: Group, between: str) -> Numbers:
         """Adds a constant that stands beside the literal. Any other arithmetic would change the code unseen."""
         after = _AFTER.match(self.text, group.end + 1)
         before = re.fullmatch(r"(?:(\d{1,9})\+)?(?P<more>.*)", _CASTS.sub("", between))
@@ -149,7 +108,7 @@ class _Source:
             )
         return numbers._replace(values=numbers.values + offset, words=None) if offset else numbers
 
-    def arrays(self, group: _Group, outer: str = "") -> Iterator[Numbers]:
+    def arrays(self, group: Group, outer: str = "") -> Iterator[Numbers]:
         for number, inner in enumerate(group.inner, start=1):
             opening, previous = self.text[inner.start], self.text[inner.start - 1 : inner.start]
             if opening == "[" and re.match(r"[\w\])]", previous):  # a size or a subscript
@@ -167,11 +126,10 @@ class _Source:
                 yield self._in_context(numbers, inner, between)._replace(name=joined(outer, name))
 
     def constants(self) -> Iterator[Numbers]:
-        """Masks that are one word or a string."""
+        """A mask in one word, or a list in a string."""
         for found in _CONSTANT.finditer(self.text):
-            yield from plain.in_string(
-                re.sub(r"\"\s*\"|^['\"(\s]+|['\"]$", "", found[3]), found[1] or found[2]
-            )
+            content = found[3] or "".join(piece[1:-1] for piece in re.findall("\"[^\"]*\"|'[^']*'", found[4]))
+            yield from plain.in_string(content, found[1] or found[2])
 
 
 def _numbers_of(token: str, room: int) -> list[float | Word] | None:
