@@ -68,6 +68,7 @@ def test_a_plain_file_counts_as_its_arguments_do(cli):
         "--config-dir mine experiment=listed",
     ],
 )
+@pytest.mark.slow
 def test_each_way_to_name_a_file_reads_it(run, arguments):
     Path("mine/experiment").mkdir(parents=True)
     (job,), err = run(*arguments.split(), study=STUDY, **{"mine/experiment/listed": STUDY})
@@ -92,6 +93,7 @@ def test_arguments_win_wherever_they_stand(run):
         ("-cd . experiment=s", "# @package _global_\ndefaults:\n  - override /decoder: scl\n"),
     ],
 )
+@pytest.mark.slow
 def test_a_file_builds_on_others(run, arguments, head):
     Path("experiment").mkdir()
     name = "experiment/s" if arguments.endswith("=s") else "s"
@@ -110,6 +112,7 @@ def test_a_sweep_over_files(run):
     assert Path("out/multirun.yaml").is_file() and err.count("N is not a setting") == 1
 
 
+@pytest.mark.slow
 def test_a_file_sweeps(run):
     ran, _ = run("s.yaml", "seed=3", s="constructor: [bec, chung]\ncode.length: 32, 64\nseed: range(5)")
     assert {(job.constructor.name, job.code.length, job.seed) for job in ran} == {
@@ -129,6 +132,7 @@ def test_the_documented_file_runs(run):
     assert summary(job) == ("rayleigh", "chung", "scl", 8, 256) and not err
 
 
+@pytest.mark.slow
 def test_an_earlier_runs_config_and_an_older_copy_of_conf(run):
     (first,), _ = run("s.yaml", "output_dir=out", s=STUDY)
     assert run("experiment=out/.hydra/config.yaml") == ([first], "")

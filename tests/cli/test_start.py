@@ -48,6 +48,7 @@ def test_the_console_script_finds_modules_in_the_current_folder(tmp_path):
     ("module", "number"),
     [("gpusim.cli.signals", signal.SIGINT), ("omegaconf", signal.SIGTERM), ("numpy", signal.SIGINT)],
 )
+@pytest.mark.slow
 def test_a_signal_during_the_imports_gets_one_line(tmp_path, module, number):
     hook = (
         "import signal\nsignal.signal(signal.SIGINT, signal.default_int_handler)\n"
