@@ -10,27 +10,29 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from gpusim.api import Interrupted, construct, decode, encode, simulate
-    from gpusim.backends.protocol import Decoded
-    from gpusim.codes.decoder import Decoder
+    from gpusim.codes.nr.code import NRCode
     from gpusim.codes.polar import PolarCode
-    from gpusim.codes.turbo import TurboCode
+    from gpusim.codes.turbo.code import TurboCode
     from gpusim.construction.reliability import Reliability
+    from gpusim.decoders.settings import Decoder
     from gpusim.results.collection import Results, load_results
     from gpusim.simulation.counts import Counts
+    from gpusim.simulation.decoding import Decoded
     from gpusim.simulation.stopping import Stop
     from gpusim.support.checks import InputError
 
 _MODULES = {
     "Counts": "simulation.counts",
-    "Decoded": "backends.protocol",
-    "Decoder": "codes.decoder",
+    "Decoded": "simulation.decoding",
+    "Decoder": "decoders.settings",
     "InputError": "support.checks",
     "Interrupted": "api",
+    "NRCode": "codes.nr.code",
     "PolarCode": "codes.polar",
     "Reliability": "construction.reliability",
     "Results": "results.collection",
     "Stop": "simulation.stopping",
-    "TurboCode": "codes.turbo",
+    "TurboCode": "codes.turbo.code",
     "construct": "api",
     "decode": "api",
     "encode": "api",
@@ -43,6 +45,7 @@ __all__ = [
     "Decoder",
     "InputError",
     "Interrupted",
+    "NRCode",
     "PolarCode",
     "Reliability",
     "Results",

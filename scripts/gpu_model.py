@@ -2,9 +2,11 @@
 
 import sys
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 sys.path[0] = str(Path(__file__).resolve().parents[1])
+
+import dataclasses
 
 import numpy as np
 
@@ -17,12 +19,11 @@ from gpusim.backends.cuda import (
     WARPS_PER_MULTIPROCESSOR,
     teams_per_multiprocessor,
 )
-from gpusim.backends.planning import Layout
-from gpusim.backends.polar_chain import decoder_program
-from gpusim.backends.turbo_chain import TURBO as TURBO_PROGRAM
-from gpusim.backends.turbo_chain import turbo_team_bytes
-from gpusim.codes.decoder import list_sizes
-from gpusim.kernels import list_schedule, sc_schedule
+from gpusim.decoders.sc import schedule as sc_schedule
+from gpusim.decoders.scl import schedule as list_schedule
+from gpusim.decoders.scl.compiled import list_pass
+from gpusim.decoders.settings import method_of
+from gpusim.kernels.source import program as named
 from scripts.benchmarks.cases import LISTS, SC, TURBO, Case
 from scripts.offline_cuda import Resources, find_nvrtc
 from scripts.tables import print_table
@@ -60,14 +61,14 @@ def sc_bytes(code: PolarCode) -> float:
         op.HARD: 1,
         op.SUBTREE: 2,
     }
-    steps = sc_schedule.sc_schedule(code)[:, 0].tolist()
+    steps = sc_schedule.sc_schedule(code.blocks[0])[:, 0].tolist()
     return 4 * (code.length + sum(passes.get(op(step & 0xFF), 0) * 2 ** (step >> 8) for step in steps))
 
 
 def list_bytes(code: PolarCode, size: int) -> float:
     """As if every TRY_HARD succeeded, and each leaf read its LLRs once."""
     op, passes, skip = list_schedule.Op, 0.0, 0
-    for step, skipped in list_schedule.list_schedule(code, exact=False).tolist():
+    for step, skipped, _ in list_schedule.list_schedule(code.blocks[0], exact=False).tolist():
         kind, values = op(step & 0xFF), 2 ** (step >> 8 & 0xFF)
         if not skip and kind not in (op.COMBINE, op.LEADING_FROZEN, op.STOP):
             passes += values * (1.5 if kind in (op.LEFT, op.RIGHT) else 1)
@@ -81,7 +82,10 @@ def bytes_per_frame(case: Case) -> float:
         code, PolarCode
     ):  # each step reads 3 LLRs twice, writes 1, and writes and reads 8 states
         return 4 * (code.length + 2 * code.iterations * code.info_bits * 23)
-    sizes, shares = list_sizes(case.decoder), np.ones(1)
+    sizes, shares = (
+        method_of(case.decoder).list_sizes(np.arange(method_of(case.decoder).stages or 1)),
+        np.ones(1),
+    )
     if len(sizes) > 1:
         counts = gpusim.simulate(
             code, case.ebn0_db, case.decoder, stop=gpusim.Stop(None, 2**26 // code.length)
@@ -94,10 +98,14 @@ def resident_warps(case: Case, gpu: Gpu, used: Resources) -> float:
     """For each multiprocessor, from both streams' launches, as the back end plans them within 8 GiB."""
     budget, wanted = int(MEMORY_SHARE * MEMORY) // STREAMS, gpu.multiprocessors * WARPS_PER_MULTIPROCESSOR
     if case in TURBO:
-        teams, warps = min(wanted, budget // turbo_team_bytes(case.length, WARP)), 1
+        teams, warps = min(wanted, budget // method_of(case.decoder).least_bytes(case.code().shape, WARP)), 1
     else:
         fitting = gpu.multiprocessors * teams_per_multiprocessor(gpu.shared_kib * 1024, used.shared)
-        layout = Layout(case.length, case.decoder.list_size, WARP, wanted, fitting)
+        layout = dataclasses.replace(
+            list_pass(case.code().shape, False, case.decoder.list_size).layout(WARP),
+            resident_warps=wanted,
+            resident_teams=fitting,
+        )
         budget = budget * 2 // 3 if case.decoder.name == "adaptive_scl" else budget
         teams, warps = layout.grid(layout.wave(budget), budget)
     by_registers = 4 * (REGISTERS // 4 // (-(-used.registers // 8) * 8 * WARP)) // warps  # in four partitions
@@ -109,8 +117,20 @@ def model(case: Case) -> list[dict[str, object]]:
     nvrtc, size, traffic = find_nvrtc(13) or find_nvrtc(12), case.decoder.list_size, bytes_per_frame(case)
     if nvrtc is None:
         raise SystemExit("This needs NVRTC: install gpusim's extra `test`.")
-    program = TURBO_PROGRAM if case in TURBO else decoder_program(size, "min_sum")
-    kernel = "simulate_turbo" if case in TURBO else "simulate_sc" if size == 1 else "decode_frames"
+    plain: Any = {
+        "MAPPED": 0,
+        "SYSTEMATIC": 0,
+        "PRE_TRANSFORMED": 0,
+        "CHANNEL": "channels/bpsk.hpp",
+        "FADES": 0,
+    }
+    own = list_pass(case.code().shape, False, size)
+    program = (
+        named("decoders/turbo/kernel.cpp", **plain)
+        if case in TURBO
+        else own.fused_program(plain) or own.program
+    )
+    kernel = "simulate_turbo" if case in TURBO else "simulate_frames" if size == 1 else "decode_frames"
     rows: list[dict[str, object]] = []
     for gpu in GPUS:
         used = nvrtc.compile(program, gpu.architecture)[kernel]

@@ -9,9 +9,11 @@ import numpy as np
 from hypothesis import strategies as st
 
 import gpusim
-from gpusim.backends.oracle.backend import send
-from gpusim.backends.protocol import Link
-from gpusim.channels import channel_at
+from gpusim.channels.levels import Level
+from gpusim.channels.medium import Medium
+from gpusim.codes.code import Link
+from gpusim.decoders.settings import method_of
+from gpusim.simulation.verification import check_chain, check_decoder, trial_link
 
 ROOT = Path(__file__).parents[1]
 ENVIRONMENT = {"PYTHONPATH": str(ROOT)}
@@ -20,7 +22,19 @@ CPU_BACKENDS = ["numpy", "native"]
 
 def noisy_frames(code, ebn0_db, count, channel="awgn"):
     """Payloads and their LLRs."""
-    return send(Link(code, gpusim.Decoder(), channel_at(channel, ebn0_db, code.rate), (1, 2)), range(count))
+    return link_of(code, ebn0_db, channel).send(range(count))
+
+
+def link_of(code, ebn0_db, channel="awgn", key=(1, 2), **settings):
+    return Link(code, Medium(channel, **settings).at(Level("ebn0_db", ebn0_db), code.rate), key)
+
+
+def assert_trial_passes(backend, length, decoder, channel, frames, alone=False):
+    """The whole chain equals the oracle's on frames that include errors; with `alone`, the decoder too."""
+    method = method_of(decoder)
+    for check in (check_chain, check_decoder)[: 1 + alone]:
+        verdict = check(backend, trial_link(length, method, channel), method, frames)
+        assert verdict.differing == 0 < verdict.wrong
 
 
 def all_payloads(bits):

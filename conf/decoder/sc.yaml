@@ -1,3 +1,3 @@
 name: sc
-list_size: 32  # for the list decoders; SC's is 1
+list_size: 1  # lists are scl and adaptive_scl
 check_node: min_sum  # or exact

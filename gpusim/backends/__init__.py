@@ -1,1 +1,1 @@
-"""The back ends: cupy, native and numpy, behind one protocol."""
+"""Devices: their memory, compiling and launches. They know no code and no decoder."""

@@ -1,20 +1,15 @@
 """The cupy back end: the kernels on CUDA warps, through cupy.RawModule."""
 
 import contextlib
+import functools
 import importlib
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from gpusim.backends import memory
-from gpusim.backends.compiled import decode_on, kernel_workers, least_bytes
-from gpusim.backends.device import Buffer, Grid
-from gpusim.backends.polar_chain import Tables
-from gpusim.backends.protocol import Decoded, Link, UnavailableError, Worker
-from gpusim.backends.verification import brief_check
-from gpusim.codes.decoder import Decoder
-from gpusim.codes.polar import PolarCode
+from gpusim.backends.device import Buffer, Device, Grid
+from gpusim.backends.protocol import Backend, UnavailableError
 from gpusim.kernels.source import Program, program
 from gpusim.support.checks import InputError
 
@@ -23,9 +18,7 @@ WARPS_PER_MULTIPROCESSOR = 16  # what __launch_bounds__ in lanes/cuda.hpp leaves
 STREAMS = 2  # one runs while the host reads the other's report and queues its next batch
 MEMORY_SHARE = 0.8
 NVRTC_OPTIONS = ("--std=c++17", "--fmad=false")
-
-_UPLOADED_LLRS = 2**27
-_checked: set[tuple[int, Decoder, str]] = set()
+_KEPT_STREAMS = 16
 
 
 def teams_per_multiprocessor(has_bytes: int, needs_bytes: int) -> int:
@@ -60,8 +53,10 @@ class Gpu:
 
     lanes = WARP
 
-    def __init__(self, index: int, stream: Any = None) -> None:
+    def __init__(self, index: int, pool: Any, stream: Any = None) -> None:
+        """`pool` is a memory pool of our own, so that emptying it costs the caller nothing."""
         self._cupy = cupy = import_cupy()
+        self._pool = pool
         self._device = cupy.cuda.Device(index)
         self._modules: dict[Program, Any] = {}
         with self._device:
@@ -76,7 +71,8 @@ class Gpu:
 
     @contextlib.contextmanager
     def current(self) -> Iterator[None]:
-        with self._cupy.cuda.Device(self._device.id), self._stream:
+        cuda = self._cupy.cuda
+        with cuda.Device(self._device.id), self._stream, cuda.using_allocator(self._pool.malloc):
             yield
 
     def budget(self) -> int:
@@ -111,7 +107,7 @@ class Gpu:
 
     def release(self) -> None:
         self._stream.synchronize()
-        self._cupy.get_default_memory_pool().free_all_blocks()
+        self._pool.free_all_blocks()
 
     def launch(self, program: Program, kernel: str, grid: Grid, *arguments: Buffer | np.generic) -> None:
         self._modules[program].get_function(kernel)((grid.teams,), (WARP * grid.warps,), arguments)
@@ -119,16 +115,19 @@ class Gpu:
 
 class CupyBackend:
     name = "cupy"
+    lanes = WARP
 
     def __init__(self, gpus: Sequence[int] | None = None, *, trusted: bool = False) -> None:
         """Unless `trusted`, kernels must agree with the oracle on these GPUs before they give any result."""
         self._trusted = trusted
         self._cupy = import_cupy()
+        self._pool = self._cupy.cuda.MemoryPool()
+        self._on_callers_streams: dict[tuple[int, int], Gpu] = {}
         self._streams: dict[int, list[Gpu]] = {}
         names, faults = [], []
         for index in visible_gpus(gpus):
             try:
-                streams = [Gpu(index) for _ in range(STREAMS)]
+                streams = [Gpu(index, self._pool) for _ in range(STREAMS)]
                 streams[0].probe()
                 names.append(
                     f"{self._cupy.cuda.runtime.getDeviceProperties(index)['name'].decode()} (GPU {index})"
@@ -140,49 +139,30 @@ class CupyBackend:
             raise UnavailableError(faults[0])
         self.gpus, self.description = list(self._streams), "; ".join([", ".join(names), *faults])
 
-    def check_fits(self, length: int, decoder: Decoder) -> None:
-        budget = min(streams[0].budget() for streams in self._streams.values())
-        memory.require(least_bytes(length, decoder, WARP), budget, length, decoder)
+    def budget(self) -> int:
+        return min(streams[0].budget() for streams in self._streams.values())
 
-    def _earn_trust(self, index: int, decoder: Decoder, channel: str) -> None:
-        if self._trusted or (index, decoder, channel) in _checked:
-            return
-        verdict = brief_check(CupyBackend([index], trusted=True), decoder, channel)
-        if not verdict.passed:
-            raise RuntimeError(
-                f"GPU {index} disagrees with the NumPy oracle on {verdict.differing} of {verdict.frames} test frames, "
-                "so its results are not used. Please report the output of task=selftest; backend=native still works."
-            )
-        _checked.add((index, decoder, channel))
-
-    def workers(self, link: Link) -> Sequence[Worker]:
-        self.check_fits(link.code.length, link.decoder)
-        for index in self.gpus:
-            self._earn_trust(index, link.decoder, link.channel.name)
-        needed = least_bytes(link.code.length, link.decoder, WARP)
+    def shares(self, needed: int) -> Sequence[tuple[Device, int]]:
         shares = []
         for streams in self._streams.values():
             budget = streams[0].budget()
             fitting = streams[: max(1, budget // needed)]
             shares += [(stream, budget // len(fitting)) for stream in fitting]
-        return kernel_workers(link, shares)
+        return shares
 
-    def decode(self, code: PolarCode, decoder: Decoder, llr: Any) -> Decoded:
-        cupy, on_host = self._cupy, isinstance(llr, np.ndarray)
-        if on_host and len(llr) > (at_once := max(1, _UPLOADED_LLRS // code.length)):
-            parts = [
-                self.decode(code, decoder, llr[start : start + at_once])
-                for start in range(0, len(llr), at_once)
-            ]
-            return Decoded._make(map(np.concatenate, zip(*parts, strict=True)))
-        index = self.gpus[0] if on_host else llr.device.id
-        self._earn_trust(index, decoder, "awgn")
-        with cupy.cuda.Device(index):
-            gpu = Gpu(index, cupy.cuda.get_current_stream())  # the stream that made the LLRs
-            llr = gpu.upload(llr)
-            budget = gpu.budget()
-            memory.require(least_bytes(code.length, decoder, WARP), budget, code.length, decoder)
-            payload, *status = decode_on(gpu, budget // 2, Tables(code, decoder), llr)
-            if on_host:
-                return Decoded(gpu.download(payload), *status)
-            return Decoded(payload, *map(gpu.upload, status))
+    def devices_for(self, array: Any) -> Sequence[Device]:
+        """The caller's current stream, which made the array."""
+        index = self.gpus[0] if isinstance(array, np.ndarray) else array.device.id
+        stream = self._cupy.cuda.get_current_stream(index)
+        if (index, stream.ptr) not in self._on_callers_streams:
+            if len(self._on_callers_streams) >= _KEPT_STREAMS:
+                self._on_callers_streams.clear()
+            self._on_callers_streams[index, stream.ptr] = Gpu(index, self._pool, stream)
+        return [self._on_callers_streams[index, stream.ptr]]
+
+    @functools.cached_property
+    def _each_gpu(self) -> Sequence[Backend]:
+        return [CupyBackend([index], trusted=True) for index in self.gpus]
+
+    def unproven(self) -> Sequence[Backend]:
+        return [] if self._trusted else self._each_gpu

@@ -2,7 +2,8 @@
 
 import contextlib
 import logging
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -15,6 +16,17 @@ log = logging.getLogger(__name__)
 Buffer = Any
 """A contiguous array on the device."""
 Result = TypeVar("Result")
+
+
+class CancelledError(Exception):
+    """A worker dropped its batch because the point has ended."""
+
+
+def pieces(count: int, step: int, cancel: threading.Event) -> Iterator[slice]:
+    for start in range(0, count, step):
+        if cancel.is_set():
+            raise CancelledError
+        yield slice(start, start + step)
 
 
 class Grid(NamedTuple):
@@ -30,11 +42,16 @@ class Device(Protocol):
     resident_warps: int
     """How many warps run at once; 1 on a CPU."""
 
+    def __hash__(self) -> int: ...
+
     def resident_teams(self, shared_bytes: int) -> int:
         """How many teams that each need this much shared memory run at once."""
 
     def current(self) -> contextlib.AbstractContextManager[object]:
         """All other calls are made inside this."""
+
+    def budget(self) -> int:
+        """The bytes that may be planned with now."""
 
     def load(self, programs: Sequence[Program]) -> None: ...
 
@@ -51,6 +68,14 @@ class Device(Protocol):
         """Scalars are NumPy scalars of the kernel's own types."""
 
 
+Scalars = tuple[np.generic, ...]
+
+
+def frame_arguments(key: tuple[int, int], frames: range) -> Scalars:
+    """For Frames in chain/philox.hpp."""
+    return np.uint32(key[0]), np.uint32(key[1]), np.uint64(frames.start), np.uint64(frames.step)
+
+
 class Workspace:
     """Named scratch buffers that grow on demand, under a budget that shrinks when memory runs out."""
 
@@ -64,6 +89,12 @@ class Workspace:
                 self.device.release()
             self._buffers[name] = self.device.empty(count, dtype)
         return self._buffers[name]
+
+    def trim(self, most_bytes: int) -> None:
+        """Gives all back, if it is more than is worth keeping between calls."""
+        if sum(buffer.size * buffer.dtype.itemsize for buffer in self._buffers.values()) > most_bytes:
+            self._buffers.clear()
+            self.device.release()
 
     def attempt(self, work: Callable[[], Result], least_bytes: int) -> Result:
         """Runs `work`, which plans by `budget`, again with half of it while the device is out of memory."""

@@ -2,22 +2,20 @@
 
 import contextlib
 import ctypes
+import logging
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
-from gpusim.backends import memory
-from gpusim.backends.compiled import decode_on, kernel_workers, least_bytes
-from gpusim.backends.device import Grid
-from gpusim.backends.polar_chain import Tables
-from gpusim.backends.protocol import Decoded, Link, UnavailableError, Worker
-from gpusim.codes.decoder import Decoder
-from gpusim.codes.polar import PolarCode
+from gpusim.backends.device import Device, Grid
+from gpusim.backends.protocol import Backend, UnavailableError
 from gpusim.kernels.compiler import Compiler, CompilerError, system_compiler
 from gpusim.kernels.source import Program, program
 from gpusim.support import machine
-from gpusim.support.arrays import FloatArray
+
+log = logging.getLogger(__name__)
 
 _INSTRUCTION_SETS = {16: "AVX-512", 8: "AVX2", 4: "portable"}
 _PAGE, _HUGE_PAGE = 2**12, 2**21
@@ -43,9 +41,13 @@ class Cpu:
     def current(self) -> contextlib.AbstractContextManager[object]:
         return contextlib.nullcontext()
 
+    def budget(self) -> int:
+        return machine.memory_budget()
+
     def load(self, programs: Sequence[Program]) -> None:
-        with ThreadPoolExecutor(machine.usable_cores()) as pool:
-            self._libraries.update(zip(programs, pool.map(self._compiler.load, programs), strict=True))
+        if missing := [each for each in dict.fromkeys(programs) if each not in self._libraries]:
+            with ThreadPoolExecutor(machine.usable_cores()) as pool:
+                self._libraries.update(zip(missing, pool.map(self._compiler.load, missing), strict=True))
 
     def empty(self, count: int, dtype: type) -> np.ndarray:
         size = count * np.dtype(dtype).itemsize
@@ -79,34 +81,25 @@ class NativeBackend:
 
     def __init__(self, threads: int, compiler: Compiler | None = None) -> None:
         try:
-            self._compiler = compiler or system_compiler()
-            self._lanes = Cpu(self._compiler).lanes
+            self._cpu = Cpu(compiler or system_compiler())
         except CompilerError as error:
             raise UnavailableError(str(error)) from None
-        self._threads = threads
-        lanes = f"{self._lanes} {_INSTRUCTION_SETS[self._lanes]} lanes"
+        self._threads, self.lanes = threads, self._cpu.lanes
+        lanes = f"{self.lanes} {_INSTRUCTION_SETS[self.lanes]} lanes"
         self.description = f"{lanes} on {threads} thread{'s' * (threads > 1)}"
 
-    def check_fits(self, length: int, decoder: Decoder) -> None:
-        memory.require(least_bytes(length, decoder, self._lanes), machine.memory_budget(), length, decoder)
+    def budget(self) -> int:
+        return machine.memory_budget()
 
-    def _shares(self, length: int, decoder: Decoder) -> list[tuple[Cpu, int]]:
-        self.check_fits(length, decoder)
-        needed = least_bytes(length, decoder, self._lanes)
-        threads = memory.threads_that_fit(self._threads, needed, machine.memory_budget())
-        return [(Cpu(self._compiler), needed) for _ in range(threads)]
+    def shares(self, needed: int) -> Sequence[tuple[Device, int]]:
+        fitting = max(1, min(self._threads, self.budget() // needed))
+        if fitting < self._threads:
+            size = machine.format_bytes(needed)
+            log.warning("Using %d of %d threads: each needs %s of memory.", fitting, self._threads, size)
+        return [(self._cpu, needed)] * fitting
 
-    def workers(self, link: Link) -> Sequence[Worker]:
-        return kernel_workers(link, self._shares(link.code.length, link.decoder))
+    def devices_for(self, array: Any) -> Sequence[Device]:
+        return [self._cpu] * self._threads
 
-    def decode(self, code: PolarCode, decoder: Decoder, llr: FloatArray) -> Decoded:
-        tables = Tables(code, decoder)
-        shares = self._shares(code.length, decoder)[: max(1, len(llr) * decoder.list_size // self._lanes)]
-        with ThreadPoolExecutor(len(shares)) as pool:
-            pieces = np.array_split(llr, len(shares))
-            jobs = [
-                pool.submit(decode_on, *share, tables, piece)
-                for share, piece in zip(shares, pieces, strict=True)
-            ]
-        parts = [job.result() for job in jobs]
-        return Decoded(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+    def unproven(self) -> Sequence[Backend]:
+        return []

@@ -2,12 +2,13 @@
 
 import functools
 import logging
+import os
+import sys
 from collections.abc import Sequence
 
 from gpusim.backends.cuda import CupyBackend
 from gpusim.backends.native import NativeBackend
-from gpusim.backends.oracle.backend import NumpyBackend
-from gpusim.backends.protocol import Backend, UnavailableError
+from gpusim.backends.protocol import Backend, NumpyBackend, UnavailableError
 from gpusim.support import checks, machine
 from gpusim.support.checks import InputError
 
@@ -36,7 +37,19 @@ def open_backend(name: str, threads: int, gpus: Sequence[int] | None = None) -> 
 def select_backend(name: str, threads: object = None, gpus: Sequence[int] | None = None) -> Backend:
     """The back end called `name`; for "auto" the first that runs here. Logs which it is, and why."""
     checks.one_of("backend", name, ("auto", *BACKENDS))
-    count, gpus = machine.thread_count(threads), check_gpus(gpus)
+    count, listed = None if threads is None else machine.thread_count(threads), check_gpus(gpus)
+    tools = sys.modules.get("cupy"), *map(os.environ.get, ("CXX", "GPUSIM_CXXFLAGS", "PATH"))
+    backend, level, message = _opened(name, count, tuple(listed) if listed else None, tools)
+    _announce(level, message)
+    return backend
+
+
+@functools.lru_cache(8)
+def _opened(
+    name: str, threads: int | None, gpus: Sequence[int] | None, tools: object
+) -> tuple[Backend, int, str]:
+    """Kept for as long as the `tools` are the same, since opening takes far longer than a small call."""
+    count = machine.thread_count(threads)
     reasons = []
     for candidate in BACKENDS if name == "auto" else (name,):
         try:
@@ -50,8 +63,7 @@ def select_backend(name: str, threads: object = None, gpus: Sequence[int] | None
         else:
             break
     level = logging.WARNING if backend.name == "numpy" and name == "auto" else logging.INFO
-    _announce(level, f"Back end {backend.name}: {backend.description}.{''.join(reasons)}")
-    return backend
+    return backend, level, f"Back end {backend.name}: {backend.description}.{''.join(reasons)}"
 
 
 @functools.lru_cache(1)

@@ -1,8 +1,6 @@
 """A job's config as checked, typed settings. Nothing here computes or writes."""
 
 import fractions
-import functools
-import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,15 +12,15 @@ from gpusim.backends.selection import BACKENDS, check_gpus
 from gpusim.channels import CHANNELS
 from gpusim.cli.constructors import read_constructor
 from gpusim.codes.crc import parse_crc
-from gpusim.codes.decoder import LOG_MAP, Decoder
 from gpusim.codes.polar import check_length
-from gpusim.codes.turbo import TurboCode, block_size_within
+from gpusim.codes.turbo.code import TurboCode, block_size_within
 from gpusim.construction.design import PolarDesign
+from gpusim.construction.fixed_design import TurboDesign
+from gpusim.decoders.settings import Decoder
 from gpusim.results.plot import PlotStyle
 from gpusim.results.points import Curve
 from gpusim.simulation.frames import Shard
 from gpusim.simulation.stopping import Stop
-from gpusim.simulation.turbo_design import TurboDesign
 from gpusim.support import checks, machine
 from gpusim.support.checks import InputError
 from gpusim.support.identity import digest_of
@@ -71,9 +69,6 @@ class Settings:
         return Path(self.sweep.runtime.output_dir) if self.sweep else self.output_dir
 
 
-_warn_once = functools.cache(logging.getLogger(__name__).warning)
-
-
 def as_list(value: Any) -> list[Any]:
     return [] if value is None else value if isinstance(value, list) else [value]
 
@@ -114,10 +109,6 @@ def _points(value: Any) -> tuple[float, ...] | None:
 def _polar(config: dict[str, Any]) -> tuple[PolarDesign, Decoder, Curve]:
     code = _section(config, "code", "length", "rate", "info_bits", "crc", "name")
     decoder = Decoder(**_section(config, "decoder", "list_size", "check_node", "name"))
-    if decoder.name == "sc" and config["decoder"]["list_size"] not in (1, Decoder.list_size):
-        _warn_once(
-            "decoder=sc has no list, so decoder.list_size does nothing; lists are scl and adaptive_scl."
-        )
     crc = parse_crc(("none" if decoder.name == "sc" else "crc16") if code["crc"] == "auto" else code["crc"])
     length, channel = check_length(code["length"]), config["channel"]["name"]
     choice = read_constructor(config["constructor"])
@@ -138,8 +129,8 @@ def _turbo(config: dict[str, Any]) -> tuple[TurboDesign, Decoder, Curve]:
     size = section["info_bits"]
     code = TurboCode(block_size_within(section["length"]) if size is None else size, section["iterations"])
     design = TurboDesign(code, checks.one_of("channel", config["channel"]["name"], CHANNELS))
-    described = "qpp", f"{code.iterations} iterations", design.channel, LOG_MAP.name, LOG_MAP.check_node
-    return design, LOG_MAP, Curve("turbo", *described, code.length, code.info_bits, "none", 1)
+    described = "qpp", f"{code.iterations} iterations", design.channel, "log_map", "exact"
+    return design, Decoder("log_map"), Curve("turbo", *described, code.length, code.info_bits, "none", 1)
 
 
 def read_settings(job: DictConfig, output_dir: Path, sweep: Any = None) -> Settings:

@@ -1,1 +1,1 @@
-"""What is sent and how it is decoded: codes, CRCs and decoder settings."""
+"""What is sent: a folder for each code, with its encoder in NumPy and for the kernels."""

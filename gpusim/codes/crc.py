@@ -2,7 +2,7 @@
 
 import numbers
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,12 +13,16 @@ MAX_WIDTH = 32
 
 # The first three are from 3GPP TS 36.212, section 5.1.1; crc32 is the polynomial of IEEE 802.3.
 NAMED = {"none": 0x1, "crc8": 0x19B, "crc16": 0x11021, "crc24a": 0x1864CFB, "crc32": 0x104C11DB7}
+# From 3GPP TS 38.212, section 5.1. Given as a number, each keeps the number for its name, as stored results do.
+NAMED_IN_5G = {"crc6": 0x61, "crc11": 0xE21, "crc24b": 0x1800063, "crc24c": 0x1B2B117}
+_NAMES = ", ".join([*NAMED, *NAMED_IN_5G])
 
 
 @dataclass(frozen=True)
 class Crc:
     polynomial: int
     """Bit i is the coefficient of x^i, the leading term included. 1 is no CRC."""
+    label: str = field(default="", compare=False, repr=False)
 
     @property
     def width(self) -> int:
@@ -26,7 +30,8 @@ class Crc:
 
     @property
     def name(self) -> str:
-        return next((name for name, p in NAMED.items() if p == self.polynomial), hex(self.polynomial))
+        known = (name for name, p in NAMED.items() if p == self.polynomial)
+        return self.label or next(known, hex(self.polynomial))
 
     @property
     def terms(self) -> str:
@@ -60,6 +65,8 @@ def parse_crc(value: object) -> Crc:
     text = "none" if value is None else str(value).strip().lower().replace(" ", "")
     if text in NAMED:
         return Crc(NAMED[text])
+    if text in NAMED_IN_5G:
+        return Crc(NAMED_IN_5G[text], text)
     if re.fullmatch(r"([xd](\^\d{1,3})?\+)+1", text):
         powers = [0 if term == "1" else int(term[2:] or 1) for term in text.split("+")]
         if len(set(powers)) < len(powers):
@@ -76,12 +83,12 @@ def parse_crc(value: object) -> Crc:
         _refuse_missing_leading_term(polynomial)
         if text.isdecimal() and (polynomial <= MAX_WIDTH or set(text) <= {"0", "1"}):
             raise InputError(
-                f"code.crc={value} could be a width or a row of bits; give a name ({', '.join(NAMED)}), "
+                f"code.crc={value} could be a width or a row of bits; give a name ({_NAMES}), "
                 "or the polynomial as text with 0x or 0b before it."
             )
     else:
         raise InputError(
-            f"code.crc={value} is unknown; choose from {', '.join(NAMED)}, "
+            f"code.crc={value} is unknown; choose from {_NAMES}, "
             "or give a polynomial with its leading term, such as 0x11021."
         )
     if not 2 < polynomial < 2 << MAX_WIDTH or polynomial % 2 == 0:

@@ -11,37 +11,39 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from gpusim.backends.protocol import MAX_BATCH, Link, Outcome, Worker
-from gpusim.codes.decoder import list_sizes
+from gpusim.backends.protocol import Worker
+from gpusim.backends.report import Outcome
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.stopping import Quota
+from gpusim.simulation.weights import weights_of
 
+MAX_BATCH = 2**22
 _BATCHES_AHEAD = 8  # to each worker, so that one slow batch at the head of the line idles nobody
 _WATCH_SECONDS = 0.1
 
 
-def count_batch(outcome: Outcome, frames: int, errors_wanted: int, stages: int) -> Counts:
-    """The counts of a batch, up to the frame that brings the last error wanted."""
-    wrong = np.flatnonzero(outcome.bit_errors)
-    if wrong.size >= errors_wanted:
-        wrong = wrong[:errors_wanted]
-        frames = int(outcome.slots[wrong[-1]]) + 1
-    later = np.bincount(outcome.stage[outcome.slots < frames], minlength=stages)[1:].tolist()
+def count_batch(outcome: Outcome, frames: int, kind: Counts) -> Counts:
+    """The counts of a batch's first `frames`, with the fields that `kind` has."""
+    outcome, stages = outcome[outcome["slot"] < frames], len(kind.frames_by_stage)
+    wrong = outcome[outcome["bit_errors"] > 0]
+    later = np.bincount(outcome["stage"], minlength=stages)[1:].tolist()
     return Counts(
         frames,
         frame_errors=wrong.size,
-        bit_errors=int(outcome.bit_errors[wrong].sum()),
-        undetected_errors=int((~outcome.crc_failed[wrong]).sum()),
+        bit_errors=int(wrong["bit_errors"].sum()),
+        undetected_errors=int((~wrong["crc_failed"]).sum()),
         frames_by_stage=(frames - sum(later), *later) if stages else (),
+        ml_errors=None if kind.ml_errors is None else int(wrong["likelier"].sum()),
+        weights=None if kind.weights is None else weights_of(wrong),
     )
 
 
 class PointRun:
     """`counts` always covers a whole prefix of the quota's frames, so it outlives any interruption."""
 
-    def __init__(self, link: Link, quota: Quota, counts: Counts | None = None) -> None:
-        self.link, self.quota, self.counts = link, quota, counts or Counts()
-        self._stages = len(list_sizes(link.decoder)) if link.decoder.name == "adaptive_scl" else 0
+    def __init__(self, quota: Quota, no_counts: Counts, earlier: Counts | None = None) -> None:
+        self.quota, self._kind = quota, no_counts
+        self.counts = dataclasses.replace(earlier, origins=no_counts.origins) if earlier else no_counts
         self._cancel = threading.Event()
         self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
         self._affordable = 0.0
@@ -80,11 +82,13 @@ class PointRun:
                     size = self._batch_size(workers)
                     pending.append(pool.submit(self._batch, ahead[:size]))
                     ahead = ahead[size:]
-                new = Counts()
+                counts = self.counts
                 if concurrent.futures.wait([pending[0]], _WATCH_SECONDS).done:
-                    wanted = self.quota.frame_errors - self.counts.frame_errors
-                    new = count_batch(*pending.popleft().result(), wanted, self._stages)
-                self.counts = dataclasses.replace(self.counts + new, seconds=time.perf_counter() - origin)
+                    outcome, size = pending.popleft().result()
+                    counts += count_batch(
+                        outcome, self.quota.frames_wanted(counts, outcome, size), self._kind
+                    )
+                self.counts = dataclasses.replace(counts, seconds=time.perf_counter() - origin)
                 watch(self.counts)
         finally:
             self._cancel.set()

@@ -3,12 +3,15 @@
 import hashlib
 from dataclasses import dataclass
 
+from gpusim.channels.levels import Level
+from gpusim.kernels.philox import Key
 from gpusim.support import checks
 
 
-def philox_key(seed: int, ebn0_db: float) -> tuple[int, int]:
+def philox_key(seed: int, level: Level) -> Key:
     """The same for every code and decoder, so that they are compared on the same noise."""
-    digest = hashlib.sha256(f"{seed} {round(ebn0_db * 10**6)}".encode()).digest()
+    point = round(level.value * 10**6) if level.axis == "ebn0_db" else f"{level.axis} {level.value:.9g}"
+    digest = hashlib.sha256(f"{seed} {point}".encode()).digest()
     return int.from_bytes(digest[:4], "little"), int.from_bytes(digest[4:8], "little")
 
 

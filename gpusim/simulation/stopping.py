@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from gpusim.backends.report import Outcome
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.frames import Shard
 from gpusim.support import checks
@@ -42,6 +43,11 @@ class Quota:
     def met(self, counts: Counts) -> bool:
         out_of_time = counts.frames > 0 and counts.seconds >= self.seconds
         return counts.frames >= len(self.frames) or counts.frame_errors >= self.frame_errors or out_of_time
+
+    def frames_wanted(self, counts: Counts, outcome: Outcome, frames: int) -> int:
+        """Of the batch that follows `counts`: all its frames, or those up to the one that meets the quota."""
+        wrong, wanted = outcome["slot"][outcome["bit_errors"] > 0], self.frame_errors - counts.frame_errors
+        return int(wrong[wanted - 1]) + 1 if wrong.size >= wanted else frames
 
     def frames_left(self, counts: Counts) -> float:
         """An estimate. Before the first error, it takes the next frame to bring one."""

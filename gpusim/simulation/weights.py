@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from gpusim.backends.report import Outcome
+
 LEAST_EFFECTIVE_ERRORS = 50
 LARGEST_SOUND_SHARE = 0.05
 _DEVIATIONS = 1.96
@@ -55,3 +57,17 @@ class Weights:
         factor = factor if self.sound else max(factor, _UNSOUND_FACTOR)
         estimate = self.frame_errors / frames
         return min(estimate / factor, 1.0), min(estimate * factor, 1.0)
+
+
+def weights_of(wrong: Outcome) -> Weights:
+    """Of the wrong frames' records."""
+    weight = wrong["weight"]
+    shares = (
+        weight,
+        weight**2,
+        weight * wrong["bit_errors"],
+        weight[~wrong["crc_failed"]],
+        weight[wrong["likelier"]],
+    )
+    errors, squares, *others = (float(each.sum()) for each in shares)
+    return Weights(errors, squares, float(weight.max(initial=0)), *others)

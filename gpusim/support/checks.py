@@ -60,3 +60,7 @@ def one_of(key: str, value: object, names: Iterable[str]) -> str:
 def decibels(key: str, value: object) -> float:
     """An Eb/N0, rounded to a millionth of a dB so that 0.30000000000000004 is the point 0.3."""
     return round(number(key, value, -100, 100), 6) + 0.0  # adding 0.0 turns -0.0 into 0.0
+
+
+def truth(key: str, value: object) -> bool:
+    return one_of(key, str(value).lower(), ("true", "false")) == "true"

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from gpusim import Decoder, PolarCode, TurboCode
 from gpusim.codes.crc import parse_crc
-from gpusim.codes.decoder import LOG_MAP
 from gpusim.construction.design import PolarDesign
 from gpusim.construction.registry import constructor_named
+
+LOG_MAP = Decoder("log_map")
 
 
 @dataclass(frozen=True)

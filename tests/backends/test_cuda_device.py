@@ -6,8 +6,7 @@ import pytest
 import gpusim
 from gpusim.backends.cuda import CupyBackend
 from gpusim.backends.protocol import UnavailableError
-from gpusim.backends.verification import check_chain, trial_link
-from gpusim.cli.tasks.selftest import TRIALS
+from gpusim.simulation.trials import all_trials
 from tests.helpers import noisy_frames
 
 
@@ -19,9 +18,8 @@ def backend():
         pytest.skip(f"no GPU: {error}")
 
 
-@pytest.mark.parametrize(("length", "decoder", "channel", "frames"), TRIALS)
-def test_the_chain_equals_the_oracle(backend, length, decoder, channel, frames):
-    assert check_chain(backend, trial_link(length, decoder, channel), frames).passed
+def test_the_chain_equals_the_oracle(backend):
+    assert [case.name for case in all_trials() if not case.check(backend, case.frames).passed] == []
 
 
 def test_cupy_arrays_decode(backend):

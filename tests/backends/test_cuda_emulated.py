@@ -13,19 +13,22 @@ import pytest
 
 import gpusim
 from gpusim import Decoder, Stop
-from gpusim.backends import cuda, planning
+from gpusim.backends import planning
 from gpusim.backends.cuda import CupyBackend, Gpu
 from gpusim.backends.device import Grid
 from gpusim.backends.gpu_claims import own_gpu
-from gpusim.backends.planning import Layout
-from gpusim.backends.polar_chain import LINK, Tables, decoder_program
-from gpusim.backends.verification import check_chain, check_decoder, trial_link
-from gpusim.codes.decoder import LOG_MAP
+from gpusim.codes.polar.tables import code_tables
+from gpusim.decoders.scl import compiled
+from gpusim.decoders.settings import method_of
 from gpusim.kernels.compiler import system_compiler
-from gpusim.kernels.source import Program
-from tests.emulator import arrays, devices
+from gpusim.kernels.source import Program, program
+from gpusim.simulation import verification
+from gpusim.simulation.trials import chain_trials
+from gpusim.simulation.verification import check_chain, check_decoder, trial_link
+from gpusim.simulation.workers import check_fits, workers_for
+from tests.emulator import arrays, devices, stand_in
 from tests.emulator.stand_in import make_cupy
-from tests.helpers import ROOT, noisy_frames
+from tests.helpers import ROOT, assert_trial_passes, noisy_frames
 
 # The number of multiprocessors sets how many warps share a frame: here from 1 to 16, odd numbers too.
 CASES = {
@@ -36,7 +39,7 @@ CASES = {
     "list-32-exact": (256, Decoder("scl", 32, "exact"), "awgn", 19, 3),
     "list-128": (256, Decoder("scl", 128), "awgn", 11, 2),
     "adaptive": (128, Decoder("adaptive_scl", 4), "awgn", 200, 1),
-    "turbo": (0, LOG_MAP, "awgn", 45, 1),
+    "turbo": (0, Decoder("log_map"), "awgn", 45, 1),
 }
 
 
@@ -44,21 +47,31 @@ CASES = {
 def test_frames_equal_the_oracles(emulate, case):
     length, decoder, channel, frames, multiprocessors = CASES[case]
     emulate(multiprocessors=multiprocessors)
-    link = trial_link(length, decoder, channel)
-    for check in (check_chain,) if decoder == LOG_MAP else (check_chain, check_decoder):
-        verdict = check(CupyBackend(trusted=True), link, frames)
-        assert verdict.differing == 0 < verdict.wrong
+    assert_trial_passes(CupyBackend(trusted=True), length, decoder, channel, frames, alone=case != "turbo")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", chain_trials(), ids=lambda case: case.name)
+def test_every_kind_of_code_and_channel_equals_the_oracle(emulate, case):
+    emulate(multiprocessors=2)
+    verdict = case.check(CupyBackend(trusted=True), case.frames)
+    assert verdict.differing == 0 < verdict.wrong
 
 
 def run_small_cases():
     """Partial batches, several warps to a team, and frame indices past 2^32."""
     sys.modules["cupy"] = make_cupy(multiprocessors=1)
-    for length, decoder, frames in ((256, Decoder(), 33), (128, Decoder("scl", 64), 1), (0, LOG_MAP, 3)):
-        link = trial_link(length, decoder, "rayleigh")
-        if decoder == LOG_MAP:
-            link = dataclasses.replace(link, code=gpusim.TurboCode(40, iterations=1))
+    for length, decoder, frames in (
+        (256, Decoder(), 33),
+        (128, Decoder("scl", 64), 1),
+        (0, Decoder("log_map"), 3),
+    ):
+        method = method_of(decoder)
+        link = trial_link(length, method, "rayleigh")
+        if decoder == Decoder("log_map"):
+            link = link._replace(code=gpusim.TurboCode(40, iterations=1))
         for check in (check_chain, check_decoder)[: 2 if decoder.name == "sc" else 1]:
-            assert check(CupyBackend(trusted=True), link, frames).differing == 0
+            assert check(CupyBackend(trusted=True), link, method, frames).differing == 0
 
 
 def test_under_address_and_undefined_behaviour_sanitizers():
@@ -85,16 +98,16 @@ def test_under_address_and_undefined_behaviour_sanitizers():
 def without_a_barrier(monkeypatch):
     """Takes out the barrier between the steps of SC's schedule."""
     whole, barrier = Program.text.fget, "break;\n        }\n        team_sync();"
-    assert whole(decoder_program(1, "min_sum")).count(barrier) == 1
+    assert whole(program("decoders/sc/kernel.cpp")).count(barrier) == 1
     monkeypatch.setattr(
         Program, "text", property(lambda self: whole(self).replace(barrier, "break;\n        }"))
     )
-    monkeypatch.setattr(cuda, "_checked", set())
+    monkeypatch.setattr(verification, "_proven", set())
 
 
 def test_a_missing_barrier_is_caught_and_that_gpu_is_not_trusted(emulate, without_a_barrier):
     emulate()
-    with pytest.raises(RuntimeError, match="GPU 0 disagrees with the NumPy oracle"):
+    with pytest.raises(RuntimeError, match=r"GPU 0\) disagrees with the NumPy oracle"):
         gpusim.simulate(gpusim.construct(64, 32, 1), 1, backend="cupy")
 
 
@@ -123,27 +136,29 @@ def test_a_gpu_that_cannot_be_used_is_left_out_unless_it_was_asked_for(emulate):
 @pytest.mark.parametrize("decoder", [Decoder(), Decoder("scl", 32, "exact"), Decoder("scl", 128)])
 def test_long_work_is_cut_into_short_launches(emulate, monkeypatch, decoder):
     machine = emulate()
-    monkeypatch.setattr(planning, "_PATH_LLRS_PER_PIECE", 2**10)
-    monkeypatch.setattr(planning, "_SC_LLRS_PER_LAUNCH", 1)
+    monkeypatch.setattr(compiled, "_PATH_LLRS_PER_PIECE", 2**10)
+    monkeypatch.setattr(planning, "_WORK_PER_LAUNCH", 1)
     frames = 1600 if decoder.name == "sc" else 4
-    assert check_chain(CupyBackend(trusted=True), trial_link(128, decoder, "awgn"), frames).differing == 0
-    assert sum(name in ("simulate_sc", "decode_frames") for name, *_ in machine.launches) >= 8
+    method = method_of(decoder)
+    assert check_chain(CupyBackend(trusted=True), trial_link(128, method), method, frames).differing == 0
+    assert sum(name in ("simulate_frames", "decode_frames") for name, *_ in machine.launches) >= 8
 
 
 def test_batches_fit_free_memory_and_shrink_when_it_is_taken(emulate, caplog):
     machine = emulate(memory=3 * 2**20)
-    link = trial_link(1024, Decoder(), "awgn")
-    worker = CupyBackend(trusted=True).workers(link)[0]
+    sc = method_of("sc")
+    link = trial_link(1024, sc)
+    worker = workers_for(CupyBackend(trusted=True), link, sc)[0]
     assert worker.granule == 4 * 32  # a quarter of a MiB for each team, in half of 80% of the memory
     machine.taken_by_others = 2.5 * 2**20
     outcome = worker.run(range(200), threading.Event())
     assert "Out of memory; going on" in caplog.text and machine.launches[-1][1] == 1
     machine.taken_by_others = 0
     assert np.array_equal(
-        outcome.slots, CupyBackend(trusted=True).workers(link)[0].run(range(200), threading.Event()).slots
+        outcome, workers_for(CupyBackend(trusted=True), link, sc)[0].run(range(200), threading.Event())
     )
     with pytest.raises(gpusim.InputError, match="of memory"):
-        CupyBackend().check_fits(2**14, Decoder())
+        check_fits(CupyBackend(), trial_link(2**14, sc).code.shape, sc)
 
 
 @pytest.mark.parametrize("backend", ["cupy", "native"])
@@ -170,15 +185,16 @@ def sparse(count, dtype):
 @pytest.mark.parametrize("size", [1, 128])
 def test_offsets_past_two_to_the_32_elements(emulate, size):
     """Only the last blocks of a huge grid run, on the last frames of a huge batch."""
-    machine, gpu = emulate(), Gpu(0)
+    machine, gpu = emulate(), Gpu(0, stand_in.MemoryPool())
     code, decoder = gpusim.construct(256, 240, 6), Decoder("scl", size)
     llr, count = noisy_frames(code, 4, 32)[1], 2**25
-    layout, tables, kernels = (
-        Layout(256, size, 32, 1, 1),
-        Tables(code, decoder),
-        decoder_program(size, "min_sum"),
+    own, (tables,) = compiled.list_pass(code.shape, False, size), code_tables(code, False)
+    footprint, kernels, ends = (
+        own.footprint(32),
+        own.program,
+        program("codes/polar/ends.cpp", **tables.parameters),
     )
-    teams, groups = count // layout.frames_per_team, count // 32
+    teams, groups = count // footprint.frames, count // 32
     given, llrs, payloads = (
         sparse(count * 256, np.float32),
         sparse(count * 256, np.float32),
@@ -186,17 +202,17 @@ def test_offsets_past_two_to_the_32_elements(emulate, size):
     )
     picks, decided = sparse(count, np.uint32), sparse(count * 8, np.uint32)
     given.memory[-llr.size :], picks.memory[-32:] = llr.ravel(), np.arange(count - 32, count)
-    scratch = sparse(teams * layout.team_reals, np.float32), sparse(teams * layout.team_words, np.uint32)
+    scratch = sparse(teams * footprint.reals, np.float32), sparse(1 + teams * footprint.words, np.uint32)
     whole_walk = (np.int32(0), np.int32(10**6)) if size > 1 else ()
     with gpu.current():
-        gpu.load([LINK, kernels])
-        table, schedule = gpu.upload(tables.table), gpu.upload(tables.schedules[kernels.file].ravel())
+        gpu.load([ends, kernels])
+        table, schedule = gpu.upload(tables.table), gpu.upload(own.schedule(tables.block).ravel())
         positions, report = (
             gpu.upload(code.payload_positions.astype(np.uint32)),
             gpu.upload(np.zeros(2, np.uint32)),
         )
-        for program, kernel, blocks, *arguments in (
-            (LINK, "load_frames", groups, given, picks, np.int32(count), llrs),
+        for source, kernel, blocks, *arguments in (
+            (ends, "load_frames", groups, given, np.int32(256), picks, np.int32(count), llrs),
             (
                 kernels,
                 "decode_frames",
@@ -209,11 +225,11 @@ def test_offsets_past_two_to_the_32_elements(emulate, size):
                 decided,
             ),
             (
-                LINK,
+                ends,
                 "store_frames",
                 groups,
                 positions,
-                np.int32(240),
+                *map(np.int32, (240, 0, 240)),
                 picks,
                 np.int32(count),
                 decided,
@@ -222,7 +238,7 @@ def test_offsets_past_two_to_the_32_elements(emulate, size):
             ),
         ):
             machine.first_block = blocks - blocks // groups
-            gpu.launch(program, kernel, Grid(blocks, 2), table, *arguments)
+            gpu.launch(source, kernel, Grid(blocks, 2), table, *arguments)
             gpu.release()
     expected = gpusim.decode(code, llr, decoder, backend="numpy").payload
     assert np.array_equal(payloads.memory[-expected.size :], expected.ravel())
@@ -242,3 +258,19 @@ def test_jobs_on_one_host_get_different_gpus_and_wait_their_turn(emulate, monkey
             with pytest.raises(TimeoutError):
                 waiting.result(0.3)
         assert (first, second, waiting.result(30)) == ([0], [2], [2])
+
+
+def test_the_start_up_check_of_an_adaptive_list_runs_every_list_size(emulate, monkeypatch):
+    emulate()
+    checked = []
+
+    def passing(backend, link, method, *_):
+        checked.append((method.name, method.paths))
+        return verification.Verdict(64, 1, 0)
+
+    monkeypatch.setattr(verification, "_proven", set())
+    monkeypatch.setattr(verification, "check_chain", passing)
+    method = method_of(Decoder("adaptive_scl", 512))
+    link = trial_link(64, method)
+    verification.prove(CupyBackend(), method, link.code.shape, link.stage)
+    assert set(checked) == {("adaptive_scl", 512), *(("scl", 2**n) for n in range(10))}

@@ -3,11 +3,13 @@ import sys
 import zipfile
 from pathlib import Path
 
-import numpy as np
 import pytest
 
+from gpusim.backends.device import frame_arguments
 from gpusim.cli.main import CONF
-from gpusim.cli.tasks import selftest, simulate
+from gpusim.cli.tasks import simulate
+from gpusim.codes.polar import launches
+from gpusim.simulation import trials
 from tests.helpers import ROOT, read_csv, run_gpusim
 
 
@@ -100,16 +102,15 @@ def test_every_preset_passes_its_checks(cli, monkeypatch, name):
 @pytest.mark.slow
 def test_the_selftest_reports_each_back_end_and_fails_on_a_wrong_one(cli, emulate, monkeypatch):
     emulate()
-    monkeypatch.setattr(selftest, "TRIALS", selftest.TRIALS[:1])
+    first = list(trials.all_trials())[:2]
+    monkeypatch.setattr(trials, "all_trials", lambda: first)
     report = cli("task=selftest", "output_dir=out").out
     assert (
         report.count("  ok ") == 5
         and "cupy: SIMT emulator (GPU 0)" in report
         and "All checks passed" in report
     )
-    monkeypatch.setattr(
-        "gpusim.backends.polar_chain.frame_arguments", lambda frames: (np.uint64(0), np.uint64(1))
-    )
+    monkeypatch.setattr(launches, "frame_arguments", lambda key, frames: frame_arguments(key, range(9)))
     assert "checks failed" in cli("task=selftest", "output_dir=out", code=1).err
     assert Path("out/selftest.txt").read_text().count("  FAIL") == 2
 

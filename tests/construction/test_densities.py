@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import gpusim
-from gpusim.backends.oracle.nodes import box_plus
 from gpusim.channels import Awgn, channel_at
 from gpusim.construction import rca
 from gpusim.construction.densities import tree
@@ -16,6 +15,7 @@ from gpusim.construction.densities.evolution import DensityEvolution
 from gpusim.construction.densities.tal_vardy import TalVardy, bound_mixture
 from gpusim.construction.registry import constructor_named
 from gpusim.construction.reliability import walk_tree
+from gpusim.decoders.nodes import box_plus
 from gpusim.support import progress
 from tests.helpers import all_payloads
 

@@ -67,7 +67,7 @@ class Stream:
     def __init__(self, null=False, non_blocking=False):
         if current_device() in machine.busy:
             raise CUDARuntimeError("cudaErrorDevicesUnavailable")
-        self.device_id, self.queue = current_device(), []
+        self.device_id, self.queue, self.ptr = current_device(), [], 0 if null else id(self)
 
     def __enter__(self):
         if self.device_id != current_device():
@@ -84,6 +84,9 @@ class Stream:
 
 
 def get_current_stream(device_id=-1):
+    if device_id not in (-1, current_device()):
+        with Device(device_id):
+            return get_current_stream()
     streams = _stack(f"streams {current_device()}")
     return streams[-1] if streams else machine.null_streams.setdefault(current_device(), Stream(null=True))
 

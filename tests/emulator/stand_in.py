@@ -1,5 +1,6 @@
 """The names of CuPy that gpusim uses, put together as a module."""
 
+import contextlib
 import types
 
 from tests.emulator import arrays, devices, kernels
@@ -24,12 +25,17 @@ def driverGetVersion():
 
 
 class MemoryPool:
+    def malloc(self, size):
+        raise AssertionError("the stand-in's arrays take their own memory")
+
     def free_all_blocks(self):
         """The stand-in frees an array at once."""
 
 
-def get_default_memory_pool():
-    return MemoryPool()
+@contextlib.contextmanager
+def using_allocator(allocator=None):
+    """There is no default pool here, so that any use of the caller's fails."""
+    yield
 
 
 def _namespace(name, *members, **others):
@@ -42,7 +48,15 @@ def make_cupy(**machine):
     """A module to put in sys.modules["cupy"], on a new machine."""
     devices.machine = devices.Machine(**machine)
     runtime = _namespace("runtime", getDeviceCount, getDeviceProperties, memGetInfo, driverGetVersion)
-    cuda = _namespace("cuda", devices.Device, devices.Stream, devices.get_current_stream, runtime=runtime)
+    cuda = _namespace(
+        "cuda",
+        devices.Device,
+        devices.Stream,
+        devices.get_current_stream,
+        MemoryPool,
+        using_allocator,
+        runtime=runtime,
+    )
     members = (
         arrays.ndarray,
         arrays.empty,
@@ -51,4 +65,4 @@ def make_cupy(**machine):
         kernels.RawModule,
         kernels.RawKernel,
     )
-    return _namespace("cupy", *members, get_default_memory_pool, cuda=cuda, __version__="stand-in")
+    return _namespace("cupy", *members, cuda=cuda, __version__="stand-in")

@@ -2,12 +2,14 @@ import os
 
 import pytest
 
-from gpusim.backends.planning import shared_bytes
 from gpusim.kernels.source import program
 from scripts.offline_cuda import find_nvrtc
 from tests.emulator.build import kernel_names
 
 THOROUGH = "GPUSIM_TEST_THOROUGH" in os.environ
+PLAIN = {"MAPPED": 0, "SYSTEMATIC": 0, "PRE_TRANSFORMED": 0}
+AWGN = {"CHANNEL": "channels/bpsk.hpp", "FADES": 0}
+QAM = {"CHANNEL": "channels/qam.hpp", "FADES": 1, "LEVEL_BITS": 4, "MAX_LOG": 0}
 LISTS = [(2, 0), (32, 1), (128, 0), (1024, 0), (8, 1), (64, 1), (16, 0), (256, 1), (32, 0), (4, 0), (512, 0)]
 
 
@@ -22,8 +24,13 @@ def cases():
         whole = (75, 80, architectures[-1]) if major == 13 else (75,)
         for turn, architecture in enumerate(architectures if major == 13 or THOROUGH else whole):
             size, exact = LISTS[turn % len(LISTS)]
-            programs = [program("sc.cpp", EXACT=turn == 1), program("list.cpp", EXACT=exact, LIST_SIZE=size)]
-            programs += map(program, ("link.cpp", "turbo.cpp", "probe.cpp"))
+            programs = [
+                program("decoders/sc/fused.cpp", EXACT=turn == 1, **PLAIN, **AWGN),
+                program("decoders/scl/kernel.cpp", EXACT=exact, LIST_SIZE=size, PRE_TRANSFORMED=turn % 2),
+                program("codes/polar/send.cpp", **PLAIN | {"MAPPED": 1, "SYSTEMATIC": 1}, **QAM),
+                program("decoders/turbo/kernel.cpp", MAPPED=0, **AWGN),
+                program("codes/polar/ends.cpp", **PLAIN),
+            ]
             chosen = (
                 programs if THOROUGH or architecture in whole else [programs[1 if turn < 4 else turn % 4]]
             )
@@ -36,6 +43,8 @@ def test_kernels_compile_within_their_limits(major, architecture, programs):
         kernels = find_nvrtc(major).compile(each, architecture)
         assert sorted(kernels) == sorted(kernel_names(each.text))
         for resources in kernels.values():
-            assert resources.shared == shared_bytes(dict(each.parameters).get("LIST_SIZE", 1))
+            assert resources.shared == (
+                48 * max(size, 32) if (size := dict(each.parameters).get("LIST_SIZE")) else 0
+            )
             assert 0 < resources.registers <= 128 and resources.shared <= 48 * 1024
             assert resources.spills <= (0 if architecture < 100 else 128)

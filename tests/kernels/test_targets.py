@@ -11,12 +11,10 @@ import numpy as np
 import pytest
 
 from gpusim import Decoder
-from gpusim.backends.compiled import kernel_workers
 from gpusim.backends.native import Cpu, NativeBackend
-from gpusim.backends.verification import check_chain, trial_link
-from gpusim.codes.decoder import LOG_MAP
 from gpusim.kernels.compiler import FLAGS, Compiler, system_compiler
 from tests.emulator.build import kernel_names
+from tests.helpers import assert_trial_passes
 
 X86 = platform.machine() == "x86_64"
 PORTABLE = "-march=x86-64" if X86 else "-march=armv8-a"
@@ -24,8 +22,7 @@ PORTABLE = "-march=x86-64" if X86 else "-march=armv8-a"
 
 def assert_equals_oracle(backend, *decoders):
     for decoder in decoders:
-        verdict = check_chain(backend, trial_link(256, decoder, "rayleigh"), 50)
-        assert verdict.differing == 0 < verdict.wrong
+        assert_trial_passes(backend, 256, decoder, "rayleigh", 50)
 
 
 @pytest.mark.parametrize(
@@ -34,7 +31,7 @@ def assert_equals_oracle(backend, *decoders):
         ("g++", "-march=haswell", 8, [Decoder("scl", 16)]),
         ("g++", PORTABLE, 4, [Decoder("scl", 8, "exact")]),
         ("clang++", PORTABLE, 4, [Decoder(), Decoder("scl", 8)]),
-        ("clang++", "-march=native", None, [LOG_MAP]),
+        ("clang++", "-march=native", None, [Decoder("log_map")]),
     ],
 )
 def test_other_compilers_and_instruction_sets(compiler, flag, lanes, decoders):
@@ -91,5 +88,5 @@ class EmulatedArm(Cpu):
 )
 def test_neon_lanes_under_qemu(tmp_path):
     arm = EmulatedArm(tmp_path)
-    backend = types.SimpleNamespace(workers=lambda link: kernel_workers(link, [(arm, 2**30)]))
+    backend = types.SimpleNamespace(lanes=4, budget=lambda: 2**30, shares=lambda needed: [(arm, 2**30)])
     assert_equals_oracle(backend, Decoder(), Decoder("scl", 8, "exact"))

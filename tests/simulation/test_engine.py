@@ -1,5 +1,6 @@
 import dataclasses
 import threading
+import types
 
 import numpy as np
 import pytest
@@ -10,16 +11,18 @@ from scipy import stats
 import gpusim
 from gpusim import Counts, Decoder, Stop
 from gpusim.backends.native import NativeBackend
-from gpusim.backends.oracle.backend import send
-from gpusim.backends.protocol import Link
-from gpusim.channels import channel_at
+from gpusim.channels.levels import Level
+from gpusim.channels.medium import Medium
+from gpusim.decoders.settings import method_of
 from gpusim.simulation.engine import PointRun
 from gpusim.simulation.frames import WHOLE, Shard, philox_key
+from gpusim.simulation.setup import Setup
 from gpusim.simulation.stopping import Quota
 from tests.helpers import CPU_BACKENDS
 
 CODE = gpusim.construct(128, 56, 2, crc="x^3+x+1")
-LINK = Link(CODE, Decoder("adaptive_scl", 4), channel_at("awgn", 2, CODE.rate), philox_key(0, 2))
+DECODER = Decoder("adaptive_scl", 4)
+SETUP = Setup(CODE, method_of(DECODER), Medium(), Level("ebn0_db", 2))
 
 
 def timeless(counts):
@@ -27,22 +30,23 @@ def timeless(counts):
 
 
 def run(stop, shard=WHOLE, threads=2, granule=None, start=None):
-    workers = NativeBackend(threads).workers(LINK)
-    for worker in workers:
-        worker.granule = granule or worker.granule
-    return timeless(PointRun(LINK, Quota(stop, shard), start).run(workers))
+    workers = [
+        types.SimpleNamespace(run=each.run, batch_seconds=each.batch_seconds, granule=granule or each.granule)
+        for each in SETUP.workers(NativeBackend(threads))
+    ]
+    return timeless(PointRun(Quota(stop, shard), SETUP.no_counts, start).run(workers))
 
 
 def test_a_point_ends_at_the_frame_of_its_last_error():
-    payload, llr = send(LINK, range(3000))
-    decoded = gpusim.decode(CODE, llr, LINK.decoder, backend="numpy")
+    payload, llr = SETUP.link.send(range(3000))
+    decoded = gpusim.decode(CODE, llr, DECODER, backend="numpy")
     errors = (decoded.payload != payload).sum(axis=1)
     end = np.flatnonzero(errors)[99] + 1
     stages = tuple(int((decoded.list_size[:end] == size).sum()) for size in (1, 2, 4))
     undetected = ((errors > 0) & decoded.crc_ok)[:end].sum()
     assert 0 < undetected < 100
     for backend in CPU_BACKENDS:
-        found = gpusim.simulate(CODE, 2, LINK.decoder, stop=Stop(100), backend=backend)
+        found = gpusim.simulate(CODE, 2, DECODER, stop=Stop(100), backend=backend)
         assert timeless(found) == Counts(end, 100, errors[:end].sum(), undetected, stages)
 
 
@@ -64,8 +68,17 @@ def test_time_ends_a_point_with_no_other_limit():
 
 
 def test_seeds_and_points_have_their_own_noise():
-    assert len({philox_key(seed, ebn0_db) for seed in (0, 1, 2**40) for ebn0_db in (0, 0.1, -0.1)}) == 9
-    assert philox_key(0, 0.1 + 0.2) == philox_key(0, 0.3)
+    assert (
+        len(
+            {
+                philox_key(seed, Level("ebn0_db", ebn0_db))
+                for seed in (0, 1, 2**40)
+                for ebn0_db in (0, 0.1, -0.1)
+            }
+        )
+        == 9
+    )
+    assert philox_key(0, Level("ebn0_db", 0.1 + 0.2)) == philox_key(0, Level("ebn0_db", 0.3))
 
 
 def test_ctrl_c_keeps_the_counts_and_leaves_no_thread(monkeypatch):
@@ -78,7 +91,7 @@ def test_ctrl_c_keeps_the_counts_and_leaves_no_thread(monkeypatch):
 
     with monkeypatch.context() as patch, pytest.raises(gpusim.Interrupted) as caught:
         patch.setattr(Quota, "met", interrupt)
-        gpusim.simulate(CODE, 2, LINK.decoder, stop=Stop(10**9), backend="native")
+        gpusim.simulate(CODE, 2, DECODER, stop=Stop(10**9), backend="native")
     assert timeless(caught.value.counts) == run(Stop(None, caught.value.counts.frames))
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("gpusim")]
 
@@ -107,9 +120,9 @@ def test_the_interval_is_clopper_and_pearsons(right, wrong):
 
 def test_frames_fail_independently():
     """The intervals assume it. Failures in blocks of any size must vary as a binomial does."""
-    link = Link(CODE, Decoder(), LINK.channel, LINK.key)
-    outcome = NativeBackend(1).workers(link)[0].run(range(2**20), threading.Event())
-    wrong = np.bincount(outcome.slots, outcome.bit_errors > 0, 2**20)
+    setup = dataclasses.replace(SETUP, method=method_of("sc"))
+    outcome = setup.workers(NativeBackend(1))[0].run(range(2**20), threading.Event())
+    wrong = np.bincount(outcome["slot"], outcome["bit_errors"] > 0, 2**20)
     for size in (2, 16, 256, 8192):
         sums = wrong.reshape(-1, size).sum(axis=1)
         assert sums.var() / (size * wrong.var()) == pytest.approx(1, abs=4 * np.sqrt(2 / sums.size))

@@ -6,24 +6,12 @@ from collections.abc import Iterator
 
 from gpusim.backends.cuda import CupyBackend, import_cupy, visible_gpus
 from gpusim.backends.native import NativeBackend
-from gpusim.backends.oracle.backend import NumpyBackend
-from gpusim.backends.protocol import Backend, UnavailableError
-from gpusim.backends.verification import Verdict, check_chain, check_decoder, check_oracle, trial_link
+from gpusim.backends.protocol import Backend, NumpyBackend, UnavailableError
 from gpusim.cli.settings import Settings
-from gpusim.codes.decoder import LOG_MAP, Decoder
 from gpusim.kernels.compiler import system_compiler
+from gpusim.simulation import trials
+from gpusim.simulation.verification import Verdict, check_oracle
 from gpusim.support import files
-
-# Length, decoder, channel and frames. No number of frames fills its last group of lanes.
-TRIALS = (
-    (16, Decoder(), "awgn", 301),
-    (4096, Decoder(), "rayleigh", 70),
-    (1024, Decoder(check_node="exact"), "awgn", 70),
-    (1024, Decoder("scl", 4, "exact"), "awgn", 35),
-    (256, Decoder("scl", 32), "rayleigh", 35),
-    (256, Decoder("adaptive_scl", 128), "awgn", 70),
-    (0, LOG_MAP, "awgn", 70),
-)
 
 
 def check(settings: Settings, here: bool) -> None:
@@ -55,16 +43,11 @@ def _line(verdict: Verdict, what: str) -> str:
 
 
 def _trials(backend: Backend) -> Iterator[str]:
-    for length, decoder, channel, frames in TRIALS:
-        link = trial_link(length, decoder, channel)
-        what = f"{decoder.name} L={decoder.list_size} {decoder.check_node} N={link.code.length} {channel}"
-        for part, compare in (("chain", check_chain), ("decoder", check_decoder))[
-            : 1 if decoder == LOG_MAP else 2
-        ]:
-            try:
-                yield _line(compare(backend, link, frames), f"{what}, {part}")
-            except Exception as error:  # the report must go on past any failure
-                yield f"  FAIL {what}, {part}: {type(error).__name__}: {error}"
+    for trial in trials.all_trials():
+        try:
+            yield _line(trial.check(backend, trial.frames), trial.name)
+        except Exception as error:  # the report must go on past any failure
+            yield f"  FAIL {trial.name}: {type(error).__name__}: {error}"
 
 
 def _report(settings: Settings) -> Iterator[str]:

@@ -7,14 +7,18 @@ import re
 import time
 
 from gpusim.backends.gpu_claims import own_gpu
-from gpusim.backends.protocol import Backend, Link
+from gpusim.backends.protocol import Backend
 from gpusim.backends.selection import select_backend
+from gpusim.channels.levels import Level
+from gpusim.channels.medium import Medium
 from gpusim.cli import progress
 from gpusim.cli.deferred import plotting
 from gpusim.cli.settings import Settings
 from gpusim.cli.tables import print_results
-from gpusim.codes.decoder import check_decodable
+from gpusim.codes.code import Code, Shape
 from gpusim.construction.export import write_pc
+from gpusim.construction.fixed_design import TurboDesign
+from gpusim.decoders.settings import method_of
 from gpusim.results.plot import plot_rates
 from gpusim.results.points import Point
 from gpusim.results.rows import Part
@@ -22,9 +26,10 @@ from gpusim.results.store import Store
 from gpusim.simulation import waterfall
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.engine import PointRun
-from gpusim.simulation.frames import WHOLE, philox_key
+from gpusim.simulation.frames import WHOLE
+from gpusim.simulation.setup import Setup
 from gpusim.simulation.stopping import Quota
-from gpusim.simulation.turbo_design import TurboDesign
+from gpusim.simulation.workers import check_fits
 
 log = logging.getLogger(__name__)
 
@@ -32,26 +37,25 @@ SAVE_SECONDS = 4.0
 
 
 def check(settings: Settings, here: bool) -> None:
-    if not isinstance(settings.design, TurboDesign):
-        check_decodable(settings.decoder, settings.design.length, settings.design.crc)
+    design = settings.design
+    shape = (
+        design.code.shape
+        if isinstance(design, TurboDesign)
+        else Shape("polar", design.length, design.length, design.crc)
+    )
+    method = method_of(settings.decoder, shape)
     Store(settings.output_dir).check()
     if here:
         backend = select_backend(settings.backend, settings.threads, settings.gpus)
-        backend.check_fits(settings.curve.length, settings.decoder)
+        check_fits(backend, shape, method)
 
 
-def _prepare(settings: Settings, ebn0_db: float) -> tuple[Point, Link]:
+def _prepare(settings: Settings, ebn0_db: float) -> tuple[Point, Code]:
     """Constructs the point's code, and writes it down."""
-    curve, channel, key = (
-        settings.curve,
-        settings.design.channel_at(ebn0_db),
-        philox_key(settings.seed, ebn0_db),
-    )
+    curve = settings.curve
     esn0_db = round(ebn0_db + 10 * math.log10(curve.info_bits / curve.length), 6)
     if isinstance(settings.design, TurboDesign):
-        return Point.of(curve, ebn0_db, esn0_db=esn0_db), Link(
-            settings.design.code, settings.decoder, channel, key
-        )
+        return Point.of(curve, ebn0_db, esn0_db=esn0_db), settings.design.code
     with progress.constructing(settings.threads):
         designed = settings.design.at(ebn0_db)
     code = designed.code
@@ -65,17 +69,24 @@ def _prepare(settings: Settings, ebn0_db: float) -> tuple[Point, Link]:
     code_file = f"codes/{name}_N{code.length}_K{code.info_bits}_{ebn0_db:g}dB_{point.point_id}.pc"
     if not (settings.output_dir / code_file).exists():
         write_pc(settings.output_dir / code_file, designed.reliability.order, designed.channel)
-    return point.noting(code_file=code_file), Link(code, settings.decoder, channel, key)
+    return point.noting(code_file=code_file), code
 
 
 def _simulate_point(settings: Settings, store: Store, backend: Backend, ebn0_db: float) -> Counts:
-    point, link = _prepare(settings, ebn0_db)
+    point, code = _prepare(settings, ebn0_db)
+    setup = Setup(
+        code,
+        method_of(settings.decoder),
+        Medium(settings.curve.channel),
+        Level("ebn0_db", ebn0_db),
+        settings.seed,
+    )
     parts = store.resume(point).parts
     earlier = next(
         (part for part in parts if (part.seed, part.shard) == (settings.seed, settings.shard)), None
     )
     backends = "+".join(sorted({backend.name, *(earlier.backend.split("+") if earlier else ())}))
-    run = PointRun(link, Quota(settings.stop, settings.shard), earlier.counts if earlier else None)
+    run = PointRun(Quota(settings.stop, settings.shard), setup.no_counts, earlier.counts if earlier else None)
     due = time.monotonic() + SAVE_SECONDS
 
     def save() -> None:
@@ -89,7 +100,7 @@ def _simulate_point(settings: Settings, store: Store, backend: Backend, ebn0_db:
             due = time.monotonic() + SAVE_SECONDS
 
     if not run.quota.met(run.counts):
-        workers = backend.workers(link)
+        workers = setup.workers(backend)
         try:
             with progress.status_line() as show:
                 run.run(workers, watch)

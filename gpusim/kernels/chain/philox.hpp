@@ -4,7 +4,7 @@
 
 #include "lanes/lanes.hpp"
 
-enum Stream : u32 { PAYLOAD, NOISE, NOISE_TAIL, FADING };
+enum Stream : u32 { PAYLOAD, NOISE, NOISE_TAIL, FADING, SHIFT };
 
 struct Philox {
     u32 key0, key1;

@@ -1,0 +1,33 @@
+// BPSK, or each dimension of QPSK, in Gaussian noise. The table is the LLR's mean 2 / sigma^2, twice the root
+// of that, and the bits that share a fade. FADES is 0 for none, 1 for a fade to each bit, and 2 for longer
+// ones.
+//
+// Noise is added as y = s (h + n): the same in law as h s + n, and all codes then meet the same error
+// patterns.
+#pragma once
+
+#include "channels/noise.hpp"
+
+// The loop's body is kept small enough for a CPU's cache of decoded instructions.
+STAGE void receive(const Philox philox, const u32* channel, int count, Rows<Word> code_bits, Rows<Real> llr) {
+    constexpr int BLOCKS = INTERLEAVE > 1 && !FADES ? 2 : 1, COUNT = 8 * BLOCKS;
+    const Real mean = number_at(channel, 0), spread = number_at(channel, 1);
+    Fades fades;
+    NO_UNROLL for (int first = COUNT * team_rank(); first < count; first += COUNT * team_size()) {
+        Real radius[COUNT / 2], direction[COUNT], gain[COUNT];
+        draw_noise<BLOCKS>(philox, first / 8, radius, direction);
+        if constexpr (FADES == 1) draw_gains<COUNT>(philox, first / 4, gain);
+        const Word bits = code_bits[first / 32] >> (first % 32);
+        UNROLL for (int i = 0; i < COUNT; i++) {
+            Real value;
+            if constexpr (FADES == 2) gain[i] = fades(philox, (first + i) / channel[2]);
+            if constexpr (FADES != 0) {
+                value = gain[i] * fused(radius[i / 2] * spread, direction[i], gain[i] * mean);
+            } else {
+                value = fused(radius[i / 2] * spread, direction[i], mean);
+            }
+            (llr + first)[i] = flip_sign(value, bits << (31 - i));
+        }
+    }
+    team_sync();
+}

@@ -1,0 +1,1 @@
+"""SC first, then ever longer lists."""

@@ -1,0 +1,1 @@
+"""CRC-aided list decoding."""

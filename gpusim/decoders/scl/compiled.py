@@ -1,0 +1,65 @@
+"""The list decoder's pass: a path in each lane."""
+
+import threading
+
+import numpy as np
+
+from gpusim.backends.device import Buffer, pieces
+from gpusim.backends.planning import Footprint, ceiling
+from gpusim.codes.code import Shape
+from gpusim.codes.polar.block import Block
+from gpusim.decoders.passes import Pass, Placed
+from gpusim.decoders.sc.compiled import ScPass
+from gpusim.decoders.scl.schedule import list_schedule, pauses
+from gpusim.kernels.source import Program, program
+from gpusim.kernels.words import Words
+
+_PATH_LLRS_PER_PIECE = 2**22
+
+
+class ListPass(Pass):
+    def __init__(self, shape: Shape, exact: bool, size: int, stage: int = 0) -> None:
+        super().__init__(shape, stage)
+        self._exact, self._size = exact, size
+
+    @property
+    def program(self) -> Program:
+        own = {"EXACT": self._exact, "LIST_SIZE": self._size, "PRE_TRANSFORMED": self.shape.pre_transformed}
+        return program("decoders/scl/kernel.cpp", **own)
+
+    def footprint(self, lanes: int) -> Footprint:
+        paths = max(lanes, self._size)
+        return Footprint(
+            frames=paths // self._size,
+            reals=self.length * paths,
+            words=((1 + self.shape.pre_transformed) * self.length // 8 + 64) * paths,
+            rows=self.length * paths // lanes,
+            work=self.length * self._size,
+            shared_bytes=48 * max(self._size, 32),  # LeafScratch in leaves.hpp
+        )
+
+    def schedule(self, block: Block) -> Words:
+        return list_schedule(block, self._exact)
+
+    def launch(self, placed: Placed, count: int, cancel: threading.Event, *buffers: Buffer) -> None:
+        """A long walk is cut into launches that are each far shorter than a display's watchdog."""
+        device, grid, footprint = placed.ends.device, placed.grid(count), placed.layout.footprint
+        launches = ceiling(footprint.work * (4 if self._exact else 1), _PATH_LLRS_PER_PIECE)
+        # A team's scratch holds one paused walk.
+        can_pause = count <= grid.teams * footprint.frames
+        ends = pauses(placed.ends.tables.block, self._exact, launches if can_pause else 1)
+        for piece in pieces(len(ends), 1, cancel):
+            span = np.int32(piece.start > 0), np.int32(ends[piece.start])
+            arguments = placed.ends.table, placed.schedule, *span, np.int32(count), *buffers
+            device.launch(placed.program, "decode_frames", grid, *arguments)
+            if piece.stop < len(ends):
+                device.download(buffers[-1][:1])  # waits, so that a cancelled walk has queued no more
+
+
+def list_pass(shape: Shape, exact: bool, size: int, stage: int = 0) -> Pass:
+    """SC's own kernel serves a list of one, unless frozen bits depend on earlier ones."""
+    return (
+        ScPass(shape, exact)
+        if size == 1 and not shape.pre_transformed
+        else ListPass(shape, exact, size, stage)
+    )

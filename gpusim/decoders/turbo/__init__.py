@@ -1,0 +1,1 @@
+"""Log-MAP decoding of the LTE turbo code."""

@@ -1,0 +1,56 @@
+"""Puts a link, a decoder and a back end together as workers."""
+
+import threading
+from collections.abc import Sequence
+
+from gpusim.backends import report
+from gpusim.backends.device import pieces
+from gpusim.backends.protocol import Backend, Worker
+from gpusim.backends.report import Outcome
+from gpusim.codes.code import Link, Shape
+from gpusim.decoders.method import ORACLE_LLRS_AT_ONCE, Method
+from gpusim.support.checks import InputError
+from gpusim.support.machine import format_bytes
+
+
+def needed_bytes(shape: Shape, method: Method, lanes: int, budget: int) -> int:
+    """For one worker. Refuses a decoder too large for the budget, before any memory is taken."""
+    needed = method.least_bytes(shape, lanes) if lanes else method.oracle_bytes(shape)
+    if needed > budget:
+        lists = method.paths > 1
+        raise InputError(
+            f"code.length={shape.length}{f' with decoder.list_size={method.paths}' if lists else ''} needs "
+            f"{format_bytes(needed)} of memory and {format_bytes(budget)} is free to use; lower "
+            f"{'decoder.list_size or ' if lists else ''}code.length, or use a machine with more."
+        )
+    return needed
+
+
+def check_fits(backend: Backend, shape: Shape, method: Method) -> int:
+    return needed_bytes(shape, method, backend.lanes, backend.budget())
+
+
+class OracleWorker:
+    """The whole chain in NumPy, a frame to a row, sharing no logic with the kernels."""
+
+    batch_seconds = 0.5
+
+    def __init__(self, link: Link, method: Method) -> None:
+        self._link, self._method = link, method
+        self._at_once = max(1, ORACLE_LLRS_AT_ONCE // link.code.length)
+        self.granule = max(1, min(self._at_once, 1024) // (1 if method.stages else method.paths))
+
+    def run(self, frames: range, cancel: threading.Event) -> Outcome:
+        parts = []
+        for piece in pieces(len(frames), self._at_once, cancel):
+            parts.append(self._method.judge(self._link.code, *self._link.send(frames[piece]), cancel))
+            parts[-1]["slot"] += piece.start
+        return report.joined(parts)
+
+
+def workers_for(backend: Backend, link: Link, method: Method) -> Sequence[Worker]:
+    """Workers that can run at once, with their kernels compiled."""
+    needed = check_fits(backend, link.code.shape, method)
+    if not backend.lanes:
+        return [OracleWorker(link, method)]
+    return [method.worker(device, budget, link) for device, budget in backend.shares(needed)]
