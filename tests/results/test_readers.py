@@ -138,6 +138,8 @@ def test_rates_alone_have_no_intervals_and_guesses_are_said(tmp_path, warnings):
         ("snr,fer\n,0.5\n", "line 2: ebn0_db is ''"),
         ('{"snr": [1, 2], "fer": [0.1]}', "differ in length"),
         ('{"snr": [1', "not a result file"),
+        ("#DIV/0!\t0.5\n2\t0.1\n", "not a result file"),
+        ("ebn0_db,esn0_db,bler,format_version\n,1,0.1,2\n", "line 2: ebn0_db is ''"),
         ("0 5\n1 7\n", "not a result file"),
         (trace([1, 2])[:-20], "not a whole row"),
     ],

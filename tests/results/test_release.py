@@ -43,7 +43,9 @@ def errors_by_curve(path):
     }
 
 
-@pytest.mark.parametrize("lost", ["nothing", "counts", "results.csv"])
+@pytest.mark.parametrize(
+    "lost", ["nothing", *(pytest.param(lost, marks=pytest.mark.slow) for lost in ("counts", "results.csv"))]
+)
 def test_its_folder_resumes_to_the_counts_of_an_unbroken_run(run, lost):
     names = sorted(path.name for path in Path("run").glob("co*/*"))
     shutil.rmtree(f"run/{lost}", ignore_errors=True)

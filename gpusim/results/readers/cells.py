@@ -68,7 +68,9 @@ class Cells:
             for name in (*AXES, *NOTE_COLUMNS)
         }
         given = [axis for axis in AXES if notes[axis] is not None] or [a for a in AXES if a in self._cells]
-        axis = checks.one_of("axis", self.text("axis", [*given, AXES[0]][0]).lower(), AXES)
+        # Our own tables name any axis but the first.
+        usual = given[0] if given and "format_version" not in self._cells else AXES[0]
+        axis = checks.one_of("axis", self.text("axis", usual).lower(), AXES)
         if notes[axis] is None:
             raise InputError(f"{axis} is {self.text(axis)!r}, which is not a number.")
         estimator = checks.one_of("estimator", self.text("estimator", "plain").lower(), ESTIMATORS)

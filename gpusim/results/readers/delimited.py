@@ -15,6 +15,7 @@ log = logging.getLogger(__name__)
 
 csv.field_size_limit(2**27)  # `parts` grows with the number of shards
 _LINES_BEFORE_HEADER = 1000
+_COMMENT = r"(?!#[A-Z/0]+[!?]|#N/A|##+\s+[-\d])(?:[#%]|```)"  # and no spreadsheet's error, such as #DIV/0!
 
 
 def _is_remark(cells: list[str]) -> bool:
@@ -23,21 +24,21 @@ def _is_remark(cells: list[str]) -> bool:
     return (
         not re.search(r"[^\s:=|-]", "".join(cells))
         or plain_name(first) in ("total", "totals", "sum")
-        or (first.startswith(("#", "%", "```")) and not any(re.match(r"\s*-?\d", cell) for cell in cells[1:]))
+        or (bool(re.match(_COMMENT, first)) and not any(re.match(r"\s*-?\d", cell) for cell in cells[1:]))
     )
 
 
 def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     if separator == " ":  # a header is often a comment, and may have a unit after a space
         text = re.sub(r"(?im)^[#% ]+(?=.*\b(eb|es|snr))| +(?=[(\[]dB)| +$", "", text.replace("\t", " "))
-        text = re.sub(r"(?m)^[#%].*", "", text)
+        text = re.sub(f"(?m)^{_COMMENT}.*", "", text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     for cells in reader:
         yield reader.line_num, cells
 
 
 def _header(cells: list[str]) -> list[str] | None:
-    words = len(cells) > 1 and not any(re.fullmatch(r"[-+\d.,eE ]*\d *", cell) for cell in cells)
+    words = len(cells) > 1 and sum(bool(re.fullmatch(r"[-+\d.,eE ]*\d *", cell)) for cell in cells) < 2
     return names if words and has_results(names := column_names(cells)) else None
 
 
