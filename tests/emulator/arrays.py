@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.emulator.devices import Device, allocate, get_current_stream
+from tests.emulator.devices import Device, allocate, current_device, get_current_stream, select
 
 
 def _computed(name):
@@ -44,8 +44,10 @@ class ndarray:
         get_current_stream().queue.append(lambda: self.memory.fill(value))
 
     def get(self):
-        with self.device:
-            get_current_stream().synchronize()
+        before = current_device()
+        select(self.device.id)
+        get_current_stream().synchronize()
+        select(before)
         return self.memory.copy()
 
     __ne__, any, sum, clip, astype = map(_computed, ("__ne__", "any", "sum", "clip", "astype"))

@@ -19,12 +19,13 @@ class CUDARuntimeError(RuntimeError):
 class Machine:
     """What a test sets up, and then inspects."""
 
-    def __init__(self, gpus=1, multiprocessors=1, memory=2**28, seed=1):
+    def __init__(self, gpus=1, multiprocessors=1, memory=2**28, seed=1, architecture=75, nvrtc=(13, 0)):
+        self.architecture, self.nvrtc = architecture, nvrtc
         self.gpus, self.multiprocessors, self.memory, self.seed = gpus, multiprocessors, memory, seed
         self.taken = [0] * gpus
         self.taken_by_others = 0  # unknown to memGetInfo, as if another process took it a moment later
         self.first_block = 0
-        self.busy = set()
+        self.busy, self.contexts = set(), set()
         self.launches = []
         self.null_streams = {}
         self.local = threading.local()
@@ -38,7 +39,18 @@ def _stack(name):
 
 
 def current_device():
-    return _stack("devices")[-1] if _stack("devices") else 0
+    return getattr(machine.local, "device", 0)
+
+
+def select(device):
+    """Like cudaSetDevice since CUDA 12, and any call that needs the current device, this makes a context."""
+    if not 0 <= device < machine.gpus:
+        raise CUDARuntimeError("cudaErrorInvalidDevice: invalid device ordinal")
+    if device in machine.busy:
+        raise CUDARuntimeError("cudaErrorDevicesUnavailable")
+    machine.contexts.add(device)
+    machine.local.device = device
+    return device
 
 
 class Device:
@@ -46,13 +58,17 @@ class Device:
         self.id = current_device() if device is None else device
 
     def __enter__(self):
-        if not 0 <= self.id < machine.gpus:
-            raise CUDARuntimeError("cudaErrorInvalidDevice: invalid device ordinal")
-        _stack("devices").append(self.id)
+        _stack("devices").append(select(self.id))
         return self
 
     def __exit__(self, *_):
+        """CuPy selects the device of the enclosing `with`, or else GPU 0, whatever was current before."""
         _stack("devices").pop()
+        select(_stack("devices")[-1] if _stack("devices") else 0)
+
+    @property
+    def compute_capability(self):
+        return str(machine.architecture)
 
     @property
     def attributes(self):
@@ -65,9 +81,8 @@ class Device:
 
 class Stream:
     def __init__(self, null=False, non_blocking=False):
-        if current_device() in machine.busy:
-            raise CUDARuntimeError("cudaErrorDevicesUnavailable")
-        self.device_id, self.queue, self.ptr = current_device(), [], 0 if null else id(self)
+        self.device_id, self.queue = current_device() if null else select(current_device()), []
+        self.ptr = 0 if null else id(self)
 
     def __enter__(self):
         if self.device_id != current_device():
@@ -92,7 +107,7 @@ def get_current_stream(device_id=-1):
 
 
 def allocate(shape, dtype):
-    owner, device = machine, current_device()
+    owner, device = machine, select(current_device())
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
     if owner.taken[device] + owner.taken_by_others + size > owner.memory:
         raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes")

@@ -16,8 +16,24 @@ def getDeviceProperties(device):
     return {"name": b"SIMT emulator"}
 
 
+def getDevice():
+    return devices.current_device()
+
+
+def setDevice(device):
+    devices.select(device)
+
+
+def ctxGetCurrent():
+    return getattr(devices.machine.local, "device", -1) + 1
+
+
+def getVersion():
+    return devices.machine.nvrtc
+
+
 def memGetInfo():
-    return devices.machine.memory - devices.machine.taken[devices.current_device()], devices.machine.memory
+    return devices.machine.memory - devices.machine.taken[devices.select(getDevice())], devices.machine.memory
 
 
 def driverGetVersion():
@@ -47,7 +63,9 @@ def _namespace(name, *members, **others):
 def make_cupy(**machine):
     """A module to put in sys.modules["cupy"], on a new machine."""
     devices.machine = devices.Machine(**machine)
-    runtime = _namespace("runtime", getDeviceCount, getDeviceProperties, memGetInfo, driverGetVersion)
+    runtime = _namespace(
+        "runtime", getDeviceCount, getDevice, setDevice, getDeviceProperties, memGetInfo, driverGetVersion
+    )
     cuda = _namespace(
         "cuda",
         devices.Device,
@@ -56,6 +74,8 @@ def make_cupy(**machine):
         MemoryPool,
         using_allocator,
         runtime=runtime,
+        driver=_namespace("driver", ctxGetCurrent),
+        nvrtc=_namespace("nvrtc", getVersion),
     )
     members = (
         arrays.ndarray,
