@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from gpusim.backends.gpus import using_gpu
 from gpusim.backends.selection import select_backend
 from gpusim.channels.levels import Level, only_axis
 from gpusim.channels.medium import Medium
@@ -90,7 +91,7 @@ def _checked_code(code: object) -> PolarFamily:
 
 def _device_of(array: Any) -> contextlib.AbstractContextManager[object]:
     """CuPy computes on the current device, wherever the array lies."""
-    return sys.modules["cupy"].cuda.Device(array.device.id) if on_gpu(array) else contextlib.nullcontext()
+    return using_gpu(array.device.id) if on_gpu(array) else contextlib.nullcontext()
 
 
 def _like(given: Any, array: Any) -> Any:

@@ -2,16 +2,15 @@
 
 import contextlib
 import functools
-import importlib
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from gpusim.backends.device import Buffer, Device, Grid
+from gpusim.backends.gpus import check_architecture, import_cupy, using_gpu, visible_gpus
 from gpusim.backends.protocol import Backend, UnavailableError
 from gpusim.kernels.source import Program, program
-from gpusim.support.checks import InputError
 
 WARP = 32
 WARPS_PER_MULTIPROCESSOR = 16  # what __launch_bounds__ in lanes/cuda.hpp leaves registers for
@@ -25,29 +24,6 @@ def teams_per_multiprocessor(has_bytes: int, needs_bytes: int) -> int:
     return min(WARPS_PER_MULTIPROCESSOR, has_bytes // (needs_bytes + 1024))  # the driver keeps 1 KiB a block
 
 
-def import_cupy() -> Any:
-    try:
-        return importlib.import_module("cupy")
-    except ImportError as error:
-        if error.name == "cupy":
-            raise UnavailableError("CuPy is not installed: install gpusim's extra cuda12 or cuda13") from None
-        raise UnavailableError(f"CuPy does not load: {' '.join(str(error).split())[:300]}") from None
-
-
-def visible_gpus(listed: Sequence[int] | None) -> list[int]:
-    cupy = import_cupy()
-    try:
-        count = cupy.cuda.runtime.getDeviceCount()
-    except RuntimeError as error:
-        raise UnavailableError(f"CUDA finds no device ({error})") from None
-    if not count:
-        raise UnavailableError("CUDA finds no device")
-    for index in listed or ():
-        if index >= count:
-            raise InputError(f"gpus names GPU {index}, and those visible are 0 to {count - 1}.")
-    return list(listed or range(count))
-
-
 class Gpu:
     """One stream of one GPU."""
 
@@ -59,7 +35,7 @@ class Gpu:
         self._pool = pool
         self._device = cupy.cuda.Device(index)
         self._modules: dict[Program, Any] = {}
-        with self._device:
+        with using_gpu(index):
             self._stream = stream or cupy.cuda.Stream(non_blocking=True)
         attributes = self._device.attributes
         self._multiprocessors: int = attributes["MultiProcessorCount"]
@@ -72,7 +48,7 @@ class Gpu:
     @contextlib.contextmanager
     def current(self) -> Iterator[None]:
         cuda = self._cupy.cuda
-        with cuda.Device(self._device.id), self._stream, cuda.using_allocator(self._pool.malloc):
+        with using_gpu(self._device.id), self._stream, cuda.using_allocator(self._pool.malloc):
             yield
 
     def budget(self) -> int:
@@ -127,6 +103,7 @@ class CupyBackend:
         names, faults = [], []
         for index in visible_gpus(gpus):
             try:
+                check_architecture(index)
                 streams = [Gpu(index, self._pool) for _ in range(STREAMS)]
                 streams[0].probe()
                 names.append(
@@ -153,7 +130,8 @@ class CupyBackend:
     def devices_for(self, array: Any) -> Sequence[Device]:
         """The caller's current stream, which made the array."""
         index = self.gpus[0] if isinstance(array, np.ndarray) else array.device.id
-        stream = self._cupy.cuda.get_current_stream(index)
+        with using_gpu(index):
+            stream = self._cupy.cuda.get_current_stream()
         if (index, stream.ptr) not in self._on_callers_streams:
             if len(self._on_callers_streams) >= _KEPT_STREAMS:
                 self._on_callers_streams.clear()

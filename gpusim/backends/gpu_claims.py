@@ -10,7 +10,7 @@ from pathlib import Path
 
 import filelock
 
-from gpusim.backends.cuda import import_cupy, visible_gpus
+from gpusim.backends.gpus import import_cupy, visible_gpus
 from gpusim.backends.protocol import UnavailableError
 
 log = logging.getLogger(__name__)

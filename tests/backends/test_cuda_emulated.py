@@ -41,9 +41,12 @@ CASES = {
     "adaptive": (128, Decoder("adaptive_scl", 4), "awgn", 200, 1),
     "turbo": (0, Decoder("log_map"), "awgn", 45, 1),
 }
+QUICK = "sc-long", "list-4", "turbo"
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    "case", [each if each in QUICK else pytest.param(each, marks=pytest.mark.slow) for each in CASES]
+)
 def test_frames_equal_the_oracles(emulate, case):
     length, decoder, channel, frames, multiprocessors = CASES[case]
     emulate(multiprocessors=multiprocessors)
@@ -51,7 +54,7 @@ def test_frames_equal_the_oracles(emulate, case):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", chain_trials(), ids=lambda case: case.name)
+@pytest.mark.parametrize("case", list(chain_trials()), ids=lambda case: case.name)
 def test_every_kind_of_code_and_channel_equals_the_oracle(emulate, case):
     emulate(multiprocessors=2)
     verdict = case.check(CupyBackend(trusted=True), case.frames)
@@ -74,6 +77,7 @@ def run_small_cases():
             assert check(CupyBackend(trusted=True), link, method, frames).differing == 0
 
 
+@pytest.mark.slow
 def test_under_address_and_undefined_behaviour_sanitizers():
     compiler = system_compiler().command[0]
     names = "libasan.so", "libstdc++.so"
@@ -105,6 +109,7 @@ def without_a_barrier(monkeypatch):
     monkeypatch.setattr(verification, "_proven", set())
 
 
+@pytest.mark.slow
 def test_a_missing_barrier_is_caught_and_that_gpu_is_not_trusted(emulate, without_a_barrier):
     emulate()
     with pytest.raises(RuntimeError, match=r"GPU 0\) disagrees with the NumPy oracle"):
@@ -134,6 +139,7 @@ def test_a_gpu_that_cannot_be_used_is_left_out_unless_it_was_asked_for(emulate):
 
 
 @pytest.mark.parametrize("decoder", [Decoder(), Decoder("scl", 32, "exact"), Decoder("scl", 128)])
+@pytest.mark.slow
 def test_long_work_is_cut_into_short_launches(emulate, monkeypatch, decoder):
     machine = emulate()
     monkeypatch.setattr(compiled, "_PATH_LLRS_PER_PIECE", 2**10)
@@ -183,6 +189,7 @@ def sparse(count, dtype):
 
 
 @pytest.mark.parametrize("size", [1, 128])
+@pytest.mark.slow
 def test_offsets_past_two_to_the_32_elements(emulate, size):
     """Only the last blocks of a huge grid run, on the last frames of a huge batch."""
     machine, gpu = emulate(), Gpu(0, stand_in.MemoryPool())
@@ -260,6 +267,7 @@ def test_jobs_on_one_host_get_different_gpus_and_wait_their_turn(emulate, monkey
         assert (first, second, waiting.result(30)) == ([0], [2], [2])
 
 
+@pytest.mark.slow
 def test_the_start_up_check_of_an_adaptive_list_runs_every_list_size(emulate, monkeypatch):
     emulate()
     checked = []

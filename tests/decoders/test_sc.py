@@ -60,6 +60,7 @@ def test_the_whole_chain_equals_the_oracle(check_node, length, channel):
     assert_trial_passes(NativeBackend(1), length, gpusim.Decoder(check_node=check_node), channel, 150)
 
 
+@pytest.mark.slow
 def test_the_longest_code_decodes():
     code = gpusim.construct(2**20, 2**19, 1.5)
     payload, llr = noisy_frames(code, 1.5, 2)

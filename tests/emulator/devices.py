@@ -67,10 +67,6 @@ class Device:
         select(_stack("devices")[-1] if _stack("devices") else 0)
 
     @property
-    def compute_capability(self):
-        return str(machine.architecture)
-
-    @property
     def attributes(self):
         return {"MultiProcessorCount": machine.multiprocessors, "MaxSharedMemoryPerMultiprocessor": 2**16}
 

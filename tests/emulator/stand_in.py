@@ -24,6 +24,10 @@ def setDevice(device):
     devices.select(device)
 
 
+def deviceGetAttribute(attrib, device):
+    return {75: devices.machine.architecture // 10, 76: devices.machine.architecture % 10}[attrib]
+
+
 def ctxGetCurrent():
     return getattr(devices.machine.local, "device", -1) + 1
 
@@ -64,7 +68,14 @@ def make_cupy(**machine):
     """A module to put in sys.modules["cupy"], on a new machine."""
     devices.machine = devices.Machine(**machine)
     runtime = _namespace(
-        "runtime", getDeviceCount, getDevice, setDevice, getDeviceProperties, memGetInfo, driverGetVersion
+        "runtime",
+        getDeviceCount,
+        getDevice,
+        setDevice,
+        deviceGetAttribute,
+        getDeviceProperties,
+        memGetInfo,
+        driverGetVersion,
     )
     cuda = _namespace(
         "cuda",

@@ -11,8 +11,8 @@ import pytest
 
 import gpusim
 from gpusim.kernels.compiler import FLAGS, Compiler, bundled_zig, system_compiler
-from gpusim.kernels.source import program
 from tests.emulator.build import kernel_names
+from tests.kernels.programs import every_program
 
 pytestmark = pytest.mark.skipif(not bundled_zig(), reason="ziglang has no wheel for this machine")
 
@@ -60,9 +60,7 @@ def test_a_system_compiler_is_preferred_unless_it_is_broken(tmp_path, monkeypatc
 def test_kernels_build_for_other_systems(target, processor, magic):
     """They are built and linked, not run."""
     cross = Compiler.of(bundled_zig(), "cc", *FLAGS, "-target", target, f"-mcpu={processor}")
-    root = Path(gpusim.__file__).parent / "kernels"
-    for path in root.rglob("*.cpp"):
-        each = program(path.relative_to(root).as_posix(), EXACT=0, LIST_SIZE=8)
+    for each in every_program():
         library = cross.build(each.text, ("-fvisibility=hidden", *each.defines)).read_bytes()
         assert library.startswith(magic)
         assert all(name.encode() + b"\0" in library for name in kernel_names(each.text))

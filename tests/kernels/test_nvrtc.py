@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from gpusim.backends.gpus import OLDEST_ARCHITECTURE
 from gpusim.kernels.source import program
 from scripts.offline_cuda import find_nvrtc
 from tests.emulator.build import kernel_names
@@ -14,14 +15,14 @@ LISTS = [(2, 0), (32, 1), (128, 0), (1024, 0), (8, 1), (64, 1), (16, 0), (256, 1
 
 
 def cases():
-    """All kernels on a T4's, an A100's and the newest architecture, and one on each of the others."""
+    """All kernels on a P100's, V100's, T4's, A100's and the newest architecture; one on each of the others."""
     for major in (12, 13):
         nvrtc = find_nvrtc(major)
         if nvrtc is None:
             yield pytest.param(major, 0, [], marks=pytest.mark.skip(f"NVRTC {major} is not installed"))
             continue
-        architectures = [each for each in nvrtc.architectures if each >= 75]
-        whole = (75, 80, architectures[-1]) if major == 13 else (75,)
+        architectures = [each for each in nvrtc.architectures if each >= OLDEST_ARCHITECTURE]
+        whole = (75, 80, architectures[-1]) if major == 13 else (75, 60, 70)
         for turn, architecture in enumerate(architectures if major == 13 or THOROUGH else whole):
             size, exact = LISTS[turn % len(LISTS)]
             programs = [
@@ -34,7 +35,8 @@ def cases():
             chosen = (
                 programs if THOROUGH or architecture in whole else [programs[1 if turn < 4 else turn % 4]]
             )
-            yield pytest.param(major, architecture, chosen, id=f"cuda{major}-sm_{architecture}")
+            tier = () if (major, architecture) == (12, 75) else pytest.mark.slow
+            yield pytest.param(major, architecture, chosen, id=f"cuda{major}-sm_{architecture}", marks=tier)
 
 
 @pytest.mark.parametrize(("major", "architecture", "programs"), list(cases()))

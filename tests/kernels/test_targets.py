@@ -34,6 +34,7 @@ def assert_equals_oracle(backend, *decoders):
         ("clang++", "-march=native", None, [Decoder("log_map")]),
     ],
 )
+@pytest.mark.slow
 def test_other_compilers_and_instruction_sets(compiler, flag, lanes, decoders):
     if not shutil.which(compiler) or (lanes == 8 and "__AVX2__" not in system_compiler().target):
         pytest.skip(f"{compiler} {flag} cannot run here")
@@ -86,6 +87,7 @@ class EmulatedArm(Cpu):
     not (X86 and shutil.which("aarch64-linux-gnu-g++") and shutil.which("qemu-aarch64")),
     reason="needs a cross compiler and qemu; on ARM every other test runs these lanes",
 )
+@pytest.mark.slow
 def test_neon_lanes_under_qemu(tmp_path):
     arm = EmulatedArm(tmp_path)
     backend = types.SimpleNamespace(lanes=4, budget=lambda: 2**30, shares=lambda needed: [(arm, 2**30)])

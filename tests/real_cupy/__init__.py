@@ -11,7 +11,9 @@ import threading
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
+from gpusim.backends.cuda import CupyBackend
 from gpusim.kernels.compiler import CompilerError, system_compiler
+from gpusim.simulation.workers import workers_for
 from gpusim.support import files
 from tests.real_cupy import driver
 
@@ -69,15 +71,13 @@ def run(function, *arguments, **machine):
         return process.submit(_call, function, *arguments).result()
 
 
-def _count(link, frames):
-    from gpusim.backends.cuda import CupyBackend
-
-    worker = CupyBackend(trusted=True).workers(link)[0]
+def _count(link, method, frames):
+    worker = workers_for(CupyBackend(trusted=True), link, method)[0]
     driver.installed.totals[:] = 0
     worker.run(range(frames), threading.Event())
     return Work(*(driver.installed.totals / frames).tolist())
 
 
-def executed_work(link, frames, **machine):
+def executed_work(link, method, frames, **machine):
     """The Work of a link's whole chain. `frames` should fill whole warps, since idle lanes count too."""
-    return run(_count, link, frames, counting=True, **machine)
+    return run(_count, link, method, frames, counting=True, **machine)

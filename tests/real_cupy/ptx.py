@@ -44,6 +44,15 @@ def _extract_bits(_, result, value, start, length):
 _RESPELLINGS = {"shfl.sync.idx.b32": _shuffle, "bfi.b32": _insert_bits, "bfe.u32": _extract_bits}
 
 
+def _scalar_accesses(operation, operands):
+    """vgre has no vector loads and stores, and takes the loads in silence."""
+    scalar, size = re.sub(r"\.v\d", "", operation), int(re.search(r"\d+$", operation)[0]) // 8
+    base, offset = re.search(r"\[([^+\]]+)\+?(-?\d*)\]", operands).groups()
+    for place, value in enumerate(re.search(r"\{(.*)\}", operands)[1].split(",")):
+        address = f"[{base}+{int(offset or 0) + place * size}]"
+        yield f"{scalar} {value}, {address}" if scalar.startswith("ld") else f"{scalar} {address}, {value}"
+
+
 def _without_scopes(lines):
     """Inline assembly declares registers of its own between braces; they get names that hide no others."""
     local = None
@@ -67,6 +76,8 @@ def respelled(ptx):
         guard, operation, operands = _parsed(line)
         if operation in _RESPELLINGS:
             lines += [f"\t{guard}{each};" for each in _RESPELLINGS[operation](operation, *operands)]
+        elif re.match(r"(ld|st)\..*\.v\d\.", operation):
+            lines += [f"\t{guard}{each};" for each in _scalar_accesses(operation, ",".join(operands))]
         else:
             lines.append(line)
     return "\n".join(lines) + "\n"

@@ -4,7 +4,8 @@ import importlib.metadata
 import platform
 from collections.abc import Iterator
 
-from gpusim.backends.cuda import CupyBackend, import_cupy, visible_gpus
+from gpusim.backends.cuda import CupyBackend
+from gpusim.backends.gpus import import_cupy, visible_gpus
 from gpusim.backends.native import NativeBackend
 from gpusim.backends.protocol import Backend, NumpyBackend, UnavailableError
 from gpusim.cli.settings import Settings
