@@ -1,0 +1,1 @@
+"""The light codewords of a polar code, and what they imply for its error rate."""
