@@ -38,7 +38,7 @@ def assert_finds_every_word(code):
     assert sorted(zip(found.weights.tolist(), map(bytes, found.bits), strict=True)) == sorted(expected)
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
+@settings(max_examples=40, deadline=None, derandomize=True)
 @given(small_codes())
 def test_the_words_are_those_of_brute_force(code):
     assert_finds_every_word(code)

@@ -1,6 +1,7 @@
 // A code's parity checks, as each node of the code tree sees them.
 //
-// A node (level, start) covers 2^level bits of u. A bit of u is free, frozen to 0, or the last bit of a check.
+// A node (level, start) covers 2^level bits of u. A bit of u is free, frozen to 0, or the last bit of a
+// check.
 //   of_x[level][j]      which of the checks hold bit j of the node's x, in `words` words
 //   local[level][j]     the same for the node's own frozen bits and checks, if it has at most 64
 #pragma once
@@ -18,8 +19,12 @@ public:
 
     // of_u is [length][words], with the checks in the order of their last bits.
     Checks(int levels, const Role* roles, const Bits* of_u, int words)
-        : length(1 << levels), levels(levels), words(words), frozen_before(length + 1),
-          checked_before(length + 1), x_table((levels + 1) * length * words + 1),
+        : length(1 << levels),
+          levels(levels),
+          words(words),
+          frozen_before(length + 1),
+          checked_before(length + 1),
+          x_table((levels + 1) * length * words + 1),
           local_table((levels + 1) * length) {
         for (int i = 0; i < length; i++) {
             frozen_before[i + 1] = frozen_before[i] + (roles[i] == FROZEN);
@@ -29,10 +34,13 @@ public:
         }
         for (int level = 1; level <= levels; level++) join_children(level);
         for (int level = 0; level <= levels; level++)
-            for (int j = 0; j < length; j++) local(level)[j] |= own(level, j >> level << level, of_x(level, j));
+            for (int j = 0; j < length; j++)
+                local(level)[j] |= own(level, j >> level << level, of_x(level, j));
     }
 
-    int frozen(int level, int start) const { return frozen_before[start + (1 << level)] - frozen_before[start]; }
+    int frozen(int level, int start) const {
+        return frozen_before[start + (1 << level)] - frozen_before[start];
+    }
     int checked(int level, int start) const {
         return checked_before[start + (1 << level)] - checked_before[start];
     }
@@ -57,7 +65,8 @@ private:
         const int half = 1 << (level - 1);
         for (int j = 0; j < length; j++) {
             const int left = j & ~half, shift = frozen(level - 1, j >> level << level);
-            local(level)[j] = local(level - 1)[left] | (j & half && shift < 64 ? local(level - 1)[j] << shift : 0);
+            local(level)[j] =
+                local(level - 1)[left] | (j & half && shift < 64 ? local(level - 1)[j] << shift : 0);
             for (int w = 0; w < words; w++)
                 of_x(level, j)[w] = of_x(level - 1, left)[w] ^ (j & half ? of_x(level - 1, j)[w] : 0);
         }

@@ -1,7 +1,7 @@
 // The words of one node that meet its checks and add at most `slack` to the weight, one after another.
 //
-// Each is the hard decision with some bits flipped. Flips that cost something are tried as subsets; those that
-// cost nothing (ties) are solved for by elimination.
+// Each is the hard decision with some bits flipped. Flips that cost something are tried as subsets; those
+// that cost nothing (ties) are solved for by elimination.
 #pragma once
 
 #include "analysis/spectra/checks.hpp"

@@ -23,8 +23,14 @@ struct Tally {
 class Search {
 public:
     Search(int levels, const Role* roles, const Bits* of_u, int words, const Llr* costs, int weight)
-        : checks(levels, roles, of_u, words), length(1 << levels), x_words((length + 63) / 64),
-          llr_table((levels + 1) * length), x(x_words), syndrome(words), slots(length), path(length) {
+        : checks(levels, roles, of_u, words),
+          length(1 << levels),
+          x_words((length + 63) / 64),
+          llr_table((levels + 1) * length),
+          x(x_words),
+          syndrome(words),
+          slots(length),
+          path(length) {
         for (int j = 0; j < length; j++) llrs(levels, 0)[j] = costs[j];
         enter(levels, 0, weight);
     }
@@ -138,7 +144,9 @@ private:
         return true;
     }
 
-    static bool few_subsets(int flips, int most_at_once) { return most_at_once <= 1 ? flips <= FEW : flips <= 4; }
+    static bool few_subsets(int flips, int most_at_once) {
+        return most_at_once <= 1 ? flips <= FEW : flips <= 4;
+    }
 
     void note_excess(int amount) { excess = amount < excess ? amount : excess; }
 
@@ -174,7 +182,8 @@ private:
 
 void* operator new(decltype(sizeof 0), Search* place) { return place; }
 
-EXPORTED Search* begin_search(int levels, const Role* roles, const Bits* of_u, int words, const Llr* costs, int weight) {
+EXPORTED Search* begin_search(int levels, const Role* roles, const Bits* of_u, int words, const Llr* costs,
+                              int weight) {
     return new ((Search*)__builtin_malloc(sizeof(Search))) Search(levels, roles, of_u, words, costs, weight);
 }
 

@@ -82,7 +82,9 @@ class Search:
             while not tally.finished and tally.work < left and (most_words is None or tally.count <= room):
                 until = ctypes.c_longlong(min(left, tally.work + _SLICE))
                 self._library.run_search(search, until, *target, ctypes.byref(tally))
-                progress.report(f"Weight {weight}, work limit", min(1, (self._spent + tally.work) / self._allowed))
+                progress.report(
+                    f"Weight {weight}, work limit", min(1, (self._spent + tally.work) / self._allowed)
+                )
         finally:
             self._library.end_search(search)
         words = store[: tally.stored]
