@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gpusim.codes.nr.code import NRCode
     from gpusim.codes.polar import PolarCode
     from gpusim.codes.turbo.code import TurboCode
+    from gpusim.construction.design import Design
     from gpusim.construction.reliability import Reliability
     from gpusim.decoders.settings import Decoder
     from gpusim.results.collection import Results, load_results
@@ -25,6 +26,7 @@ _MODULES = {
     "Counts": "simulation.counts",
     "Decoded": "simulation.decoding",
     "Decoder": "decoders.settings",
+    "Design": "construction.design",
     "InputError": "support.checks",
     "Interrupted": "api",
     "NRCode": "codes.nr.code",
@@ -43,6 +45,7 @@ __all__ = [
     "Counts",
     "Decoded",
     "Decoder",
+    "Design",
     "InputError",
     "Interrupted",
     "NRCode",

@@ -9,15 +9,13 @@ import numpy as np
 
 from gpusim.backends.gpus import using_gpu
 from gpusim.backends.selection import select_backend
-from gpusim.channels.levels import Level, only_axis
+from gpusim.channels.levels import AXES, Level, only_axis
 from gpusim.channels.medium import Medium
 from gpusim.codes.code import LLR_LIMIT, Code
-from gpusim.codes.crc import parse_crc
 from gpusim.codes.polar import PolarCode
 from gpusim.codes.polar.family import PolarFamily
-from gpusim.construction.design import PolarDesign
+from gpusim.construction.design import Design
 from gpusim.construction.phi import Phi
-from gpusim.construction.registry import as_constructor, constructor_named
 from gpusim.construction.reliability import Constructor
 from gpusim.decoders.settings import Decoder, method_of
 from gpusim.simulation.counts import Counts
@@ -43,29 +41,29 @@ class Interrupted(KeyboardInterrupt):
 def construct(
     length: int,
     info_bits: int,
-    ebn0_db: float,
+    ebn0_db: float | None = None,
     *,
+    esn0_db: float | None = None,
+    probability: float | None = None,
     constructor: str | Constructor | Phi | Callable[[Any], Any] = "aga4",
-    channel: str = "awgn",
+    channel: str | Callable[..., Any] | None = "awgn",
     crc: str | int | None = None,
-    **options: object,
+    **settings: Any,
 ) -> PolarCode:
-    """Designs a polar code for a channel at one Eb/N0.
+    """Designs a polar code for a channel at one point, which "nr", "pw", "rm" and "file" do not need.
 
     Args:
         info_bits: the payload; CRC bits come on top.
         constructor: a name, an approximation of phi, or an object with a method `reliability(channel, length)`.
-        options: a named constructor's own settings, as in its config: `mu=64`, `path="code.pc"`.
+        settings: as for `Design`: modulation, demapper, coherence, rate_matching, systematic, convolution, and
+            a named constructor's own, such as `mu=64` or `path="code.pc"`.
     """
-    if options and not isinstance(constructor, str):
-        raise InputError(f"{', '.join(options)} can be set only for a constructor that is given by name.")
-    chosen = (
-        constructor_named(constructor, **options)
-        if isinstance(constructor, str)
-        else as_constructor(constructor)
-    )
-    design = PolarDesign(chosen, length, info_bits, parse_crc(crc), channel)
-    return design.code_from(design.reliability(ebn0_db))
+    for key in settings.keys() & {f"design_{axis}" for axis in AXES}:
+        raise InputError(
+            f"construct() designs for the one point that it is given; write {key[7:]}, not {key}."
+        )
+    design = Design(length, info_bits, constructor=constructor, channel=channel, crc=crc, **settings)
+    return design.code(ebn0_db, esn0_db=esn0_db, probability=probability)
 
 
 def _batch(name: str, values: Any, width: int) -> Any:

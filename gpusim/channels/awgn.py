@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import scipy
-from scipy import special
 
 from gpusim.channels.channel import Channel
 from gpusim.support.arrays import FloatArray
@@ -20,28 +19,38 @@ class Awgn(Channel):
         return -(self._standardised(llr) ** 2) / 2 - np.log(4 * math.pi * self.llr_mean) / 2
 
     def probability_below(self, llr: FloatArray) -> FloatArray:
-        return special.ndtr(self._standardised(llr))
+        return scipy.special.ndtr(self._standardised(llr))
 
     def probability_above(self, llr: FloatArray) -> FloatArray:
-        return special.ndtr(-self._standardised(llr))
+        return scipy.special.ndtr(-self._standardised(llr))
 
     def log_error_probability(self) -> float:
-        return float(special.log_ndtr(-math.sqrt(self.llr_mean / 2)))
+        return float(scipy.special.log_ndtr(-math.sqrt(self.llr_mean / 2)))
 
     def log_bhattacharyya(self) -> float:
         return -self.llr_mean / 4
+
+
+def _awgn_between(capacity_logit: float, low: float, high: float) -> Awgn:
+    """The ends are logarithms of the noise variance."""
+    log_variance = scipy.optimize.brentq(
+        lambda log_variance: Awgn(math.exp(log_variance)).capacity_logit() - capacity_logit,
+        low,
+        high,
+        xtol=1e-14,
+    )
+    return Awgn(math.exp(log_variance))
+
+
+def awgn_of_capacity(capacity_logit: float) -> Awgn:
+    # The mean LLR goes from 2.8 to 4 times -ln(1 - C) as C rises.
+    near = -math.log(2 * np.logaddexp(0, capacity_logit))
+    return _awgn_between(capacity_logit, near - 1, near + 1)
 
 
 def equivalent_awgn(channel: Channel) -> Awgn:
     """The AWGN channel of equal capacity."""
     if isinstance(channel, Awgn):
         return channel
-    target = channel.capacity_logit()
     start = math.log(channel.noise_variance)
-    log_variance = scipy.optimize.brentq(
-        lambda log_variance: Awgn(math.exp(log_variance)).capacity_logit() - target,
-        start - 1,
-        max(start, 0) + 2,
-        xtol=1e-14,
-    )
-    return Awgn(math.exp(log_variance))
+    return _awgn_between(channel.capacity_logit(), start - 1, max(start, 0) + 2)

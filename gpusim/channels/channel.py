@@ -1,4 +1,4 @@
-"""A symmetric binary-input channel, described by the density of its LLR when 0 is sent."""
+"""A symmetric binary-input channel, described by the law of its LLR when 0 is sent."""
 
 import abc
 import math
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy import special
+import scipy
 
 from gpusim.support.arrays import FloatArray
 
@@ -15,7 +15,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 def equivocation_at(magnitude: FloatArray) -> FloatArray:
     """Bits of doubt left by an LLR of this magnitude: the entropy of its crossover probability."""
-    return (np.log1p(np.exp(-magnitude)) + magnitude * special.expit(-magnitude)) / math.log(2)
+    return (np.log1p(np.exp(-magnitude)) + magnitude * scipy.special.expit(-magnitude)) / math.log(2)
 
 
 def information_at(magnitude: FloatArray) -> FloatArray:
@@ -25,18 +25,12 @@ def information_at(magnitude: FloatArray) -> FloatArray:
     return np.where(magnitude < 2, near_zero, 1 - equivocation_at(magnitude))
 
 
-@dataclass(frozen=True)
-class Channel(abc.ABC):
-    noise_variance: float
-    name: ClassVar[str]
+class Law(abc.ABC):
+    """The LLR's distribution. It may have atoms, and one at infinity."""
 
     @property
-    def llr_mean(self) -> float:
-        return 2 / self.noise_variance
-
     @abc.abstractmethod
-    def log_density(self, llr: FloatArray) -> FloatArray:
-        """ln of the LLR's density."""
+    def llr_mean(self) -> float: ...
 
     @abc.abstractmethod
     def probability_below(self, llr: FloatArray) -> FloatArray:
@@ -48,11 +42,39 @@ class Channel(abc.ABC):
 
     @abc.abstractmethod
     def log_error_probability(self) -> float:
-        """ln P(L < 0)."""
+        """ln (P(L < 0) + P(L = 0) / 2)."""
 
     @abc.abstractmethod
     def log_bhattacharyya(self) -> float:
         """ln E[e^(-L/2)]."""
+
+    @abc.abstractmethod
+    def capacity_logit(self) -> float:
+        """ln(C / (1 - C)), which resolves a capacity C near 0 and near 1 alike."""
+
+    @abc.abstractmethod
+    def dispersion(self) -> float:
+        """Variance of the information density 1 - log2(1 + e^-L), in bits squared."""
+
+    def capacity(self) -> float:
+        """Bits for each bit sent."""
+        return float(scipy.special.expit(self.capacity_logit()))
+
+
+@dataclass(frozen=True)
+class Channel(Law):
+    """BPSK in Gaussian noise, faded or not: a law with a density."""
+
+    noise_variance: float
+    name: ClassVar[str]
+
+    @property
+    def llr_mean(self) -> float:
+        return 2 / self.noise_variance
+
+    @abc.abstractmethod
+    def log_density(self, llr: FloatArray) -> FloatArray:
+        """ln of the LLR's density."""
 
     def _quadrature(self) -> tuple[FloatArray, FloatArray]:
         """Nodes and ln weights for means over |L|, up to where an LLR leaves no doubt."""
@@ -64,23 +86,17 @@ class Channel(abc.ABC):
         return nodes, log_weights + self.log_density(nodes) + np.log1p(np.exp(-nodes))
 
     def capacity_logit(self) -> float:
-        """ln(C / (1 - C)), which resolves a capacity C near 0 and near 1 alike."""
         nodes, log_weights = self._quadrature()
-        log_doubt = float(special.logsumexp(log_weights + np.log(equivocation_at(nodes))))
+        log_doubt = float(scipy.special.logsumexp(log_weights + np.log(equivocation_at(nodes))))
         if log_doubt < math.log(0.5):
             return math.log1p(-math.exp(log_doubt)) - log_doubt
         return math.log(np.exp(log_weights) @ information_at(nodes)) - log_doubt
 
-    def capacity(self) -> float:
-        """Bits per symbol."""
-        return float(special.expit(self.capacity_logit()))
-
     def dispersion(self) -> float:
-        """Variance of the information density 1 - log2(1 + e^-L), in bits squared."""
         nodes, log_weights = self._quadrature()
         capacity = self.capacity()
         spread = sum(
-            special.expit(llr) * (1 - np.logaddexp(0, -llr) / math.log(2) - capacity) ** 2
+            scipy.special.expit(llr) * (1 - np.logaddexp(0, -llr) / math.log(2) - capacity) ** 2
             for llr in (nodes, -nodes)
         )
         beyond = float(self.probability_above(np.array(120.0))) * (1 - capacity) ** 2

@@ -3,24 +3,18 @@
 import dataclasses
 import sys
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from hydra.errors import InstantiationException
 from hydra.utils import get_object, instantiate
 
+from gpusim.channels.levels import AXES
 from gpusim.construction.approximate_phi import Segment, SegmentedPhi
-from gpusim.construction.registry import as_constructor, constructor_named
+from gpusim.construction.naming import chosen, users_choice
+from gpusim.construction.registry import as_constructor
 from gpusim.construction.reliability import Constructor
 from gpusim.support import checks
 from gpusim.support.checks import InputError
-
-
-class Choice(NamedTuple):
-    constructor: Constructor
-    name: str
-    options: str
-    """What tells it from others of its name, for results.csv and legends."""
-    design_ebn0_db: float | None
 
 
 def _users_own(section: dict[str, Any]) -> Constructor:
@@ -58,25 +52,15 @@ def _segmented(section: dict[str, Any]) -> Constructor:
     )
 
 
-def read_constructor(section: dict[str, Any]) -> Choice:
+def read_constructor(section: dict[str, Any]) -> dict[str, Any]:
+    """As keywords of `Design`."""
     options = dict(section)
-    name, design = str(options.pop("name", "custom")).strip(), options.pop("design_ebn0_db", None)
+    name = str(options.pop("name", "custom")).strip()
+    design_point = {f"design_{axis}": options.pop(f"design_{axis}", None) for axis in AXES}
     if "segments" in options:
-        constructor = _segmented(options)
+        choice = users_choice(_segmented(options), name, options)
     elif "_target_" in options or "phi" in options:
-        constructor = _users_own(options)
+        choice = users_choice(_users_own(options), name, options)
     else:
-        constructor = constructor_named(name, **options)
-        options = {
-            key: getattr(constructor, key, value) for key, value in options.items()
-        }  # mu=64.0 is mu=64
-    shown = {
-        key: value for key, value in options.items() if isinstance(value, int | float | str) and key[0] != "_"
-    }
-    words = [
-        getattr(constructor, "label", " ".join(f"{key}={value}" for key, value in sorted(shown.items())))
-    ]
-    if design is not None:
-        design = checks.decibels("constructor.design_ebn0_db", design)
-        words.append(f"designed at {design:.9g} dB")
-    return Choice(constructor, name, " ".join(" ".join(words).split()), design)
+        choice = chosen(name, options)
+    return {"constructor": choice, **design_point}

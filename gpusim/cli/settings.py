@@ -9,13 +9,13 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from gpusim.backends.selection import BACKENDS, check_gpus
-from gpusim.channels import CHANNELS
+from gpusim.channels.medium import Medium
 from gpusim.cli.constructors import read_constructor
 from gpusim.codes.crc import parse_crc
-from gpusim.codes.polar import check_length
+from gpusim.codes.polar.code import MAX_LENGTH
 from gpusim.codes.turbo.code import TurboCode, block_size_within
-from gpusim.construction.design import PolarDesign
-from gpusim.construction.fixed_design import TurboDesign
+from gpusim.construction.design import Design
+from gpusim.construction.fixed_design import FixedDesign
 from gpusim.decoders.settings import Decoder
 from gpusim.results.plot import PlotStyle
 from gpusim.results.points import Curve
@@ -23,7 +23,6 @@ from gpusim.simulation.frames import Shard
 from gpusim.simulation.stopping import Stop
 from gpusim.support import checks, machine
 from gpusim.support.checks import InputError
-from gpusim.support.identity import digest_of
 
 TASKS = ("simulate", "construct", "plot", "selftest", "polarization_sets", "cle", "fit")
 
@@ -32,7 +31,7 @@ TASKS = ("simulate", "construct", "plot", "selftest", "polarization_sets", "cle"
 class Settings:
     task: str
     task_options: dict[str, Any]
-    design: PolarDesign | TurboDesign
+    design: Design | FixedDesign
     nominal_rate: float
     """code.rate before the payload is rounded down."""
     decoder: Decoder
@@ -54,8 +53,8 @@ class Settings:
     """Hydra's own config, in a multirun."""
 
     @property
-    def polar(self) -> PolarDesign:
-        if not isinstance(self.design, PolarDesign):
+    def polar(self) -> Design:
+        if not isinstance(self.design, Design):
             raise InputError(f"task={self.task} is about polar codes; leave out code=turbo.")
         return self.design
 
@@ -106,30 +105,25 @@ def _points(value: Any) -> tuple[float, ...] | None:
     return tuple(sorted({checks.decibels("ebn0_db", point) for point in as_list(value)}))
 
 
-def _polar(config: dict[str, Any]) -> tuple[PolarDesign, Decoder, Curve]:
+def _polar(config: dict[str, Any]) -> tuple[Design, Decoder, Curve]:
     code = _section(config, "code", "length", "rate", "info_bits", "crc", "name")
     decoder = Decoder(**_section(config, "decoder", "list_size", "check_node", "name"))
     crc = parse_crc(("none" if decoder.name == "sc" else "crc16") if code["crc"] == "auto" else code["crc"])
-    length, channel = check_length(code["length"]), config["channel"]["name"]
-    choice = read_constructor(config["constructor"])
-    design = PolarDesign(
-        choice.constructor, length, int(_rate(code, length) * length), crc, channel, choice.design_ebn0_db
-    )
-    described = choice.name, choice.options, channel, decoder.name, decoder.check_node
-    curve = Curve("polar", *described, length, design.info_bits, crc.name, decoder.list_size)
-    if {"segments", "_target_", "phi"} & config["constructor"].keys():
-        return design, decoder, curve.with_digest(digest_of(choice.constructor))
-    return design, decoder, curve.with_digest(getattr(design.constructor, "digest", ""))
+    length = checks.whole_number("code.length", code["length"], 2, MAX_LENGTH)
+    payload, channel = int(_rate(code, length) * length), config["channel"]["name"]
+    design = Design(length, payload, crc=crc, channel=channel, **read_constructor(config["constructor"]))
+    decoding = {"decoder": decoder.name, "check_node": decoder.check_node, "list_size": decoder.list_size}
+    return design, decoder, Curve.of(design.described | design.medium.described | decoding, design.digest)
 
 
-def _turbo(config: dict[str, Any]) -> tuple[TurboDesign, Decoder, Curve]:
+def _turbo(config: dict[str, Any]) -> tuple[FixedDesign, Decoder, Curve]:
     section = _section(config, "code", "info_bits", "length", "rate", "crc", "iterations", "name")
     if section["crc"] not in ("auto", "none", None) or section["rate"] != "1/3":
         raise InputError("code=turbo has rate 1/3 and no CRC; leave out code.rate and code.crc.")
     size = section["info_bits"]
     code = TurboCode(block_size_within(section["length"]) if size is None else size, section["iterations"])
-    design = TurboDesign(code, checks.one_of("channel", config["channel"]["name"], CHANNELS))
-    described = "qpp", f"{code.iterations} iterations", design.channel, "log_map", "exact"
+    design = FixedDesign(code, Medium(config["channel"]["name"]))
+    described = "qpp", f"{code.iterations} iterations", design.medium.channel, "log_map", "exact"
     return design, Decoder("log_map"), Curve("turbo", *described, code.length, code.info_bits, "none", 1)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpusim.channels import Channel
+from gpusim.construction.positions import PositionLaws
 from gpusim.construction.reliability import Reliability
 from gpusim.support import files
 
@@ -22,7 +22,7 @@ _DIGEST_BYTES = 32
 
 @functools.cache
 def _source_digest() -> str:
-    patterns = "channels/*.py", "construction/*.py", "construction/densities/*.py", "kernels/construction/*"
+    patterns = "channels/*.py", "construction/**/*.py", "kernels/construction/*"
     paths = sorted(path for pattern in patterns for path in _PACKAGE.glob(pattern))
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
@@ -48,11 +48,9 @@ def _write(path: Path, key: bytes, result: Reliability) -> None:
         log.warning("Cannot cache the construction in %s: %s.", path.parent, error.strerror)
 
 
-def cached(
-    constructor: object, channel: Channel, length: int, compute: Callable[[], Reliability]
-) -> Reliability:
+def cached(constructor: object, positions: PositionLaws, compute: Callable[[], Reliability]) -> Reliability:
     """`constructor` is a dataclass, whose repr names its settings."""
-    key = repr((constructor, channel, length, _source_digest())).encode()
+    key = repr((constructor, positions, _source_digest())).encode()
     path = files.cache_folder("constructions") / hashlib.sha256(key).hexdigest()[:32]
     result = _read(path, key)
     if result is None:

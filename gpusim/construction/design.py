@@ -1,94 +1,223 @@
-"""From a constructor and a code's dimensions to the code at each Eb/N0."""
+"""From a constructor and a code's dimensions to the code at each point."""
 
+import copy
+import dataclasses
 import functools
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any
 
-import numpy as np
-
-from gpusim.channels import CHANNELS, Channel, channel_at
-from gpusim.codes.crc import Crc
-from gpusim.codes.polar import PolarCode, check_length, check_payload
-from gpusim.construction.exact_phi import EXACT
-from gpusim.construction.gaussian import GaussianApproximation
-from gpusim.construction.reliability import Constructor, Reliability, log10_sum
+from gpusim.channels.levels import Level, only_axis
+from gpusim.channels.medium import Medium
+from gpusim.codes.code import Shape
+from gpusim.codes.crc import Crc, parse_crc
+from gpusim.codes.polar.code import MAX_LENGTH, PolarCode, check_payload
+from gpusim.codes.polar.pre_transform import check_convolved_length, parse_convolution
+from gpusim.construction.asking import reliability_from
+from gpusim.construction.designed import Designed
+from gpusim.construction.estimates import has_sc_bound, standard_estimates, with_outage
+from gpusim.construction.lengths import check_given_set, matching_for, warn_once
+from gpusim.construction.naming import chosen
+from gpusim.construction.positions import Placement, PositionLaws
+from gpusim.construction.reliability import Reliability, log10_sum
 from gpusim.support import checks
 from gpusim.support.checks import InputError
 
 
-class Designed(NamedTuple):
-    code: PolarCode
-    sc_bound: float
-    """At the operating Eb/N0, by the constructor's own estimates."""
-    sc_bound_lower: float | None
-    """From a constructor that bounds it on both sides."""
-    reliability: Reliability
-    channel: Channel
-    """The one designed for, to which `reliability` belongs."""
+def _level(prefix: str = "", **values: Any) -> Level | None:
+    given = {prefix + axis: value for axis, value in values.items() if value is not None}
+    if len(given) > 1:
+        raise InputError(f"{' and '.join(given)} are given; a code is designed for one point.")
+    for key, value in given.items():
+        checks.number(key, value)
+    return Level(axis := only_axis(**values), values[axis]) if given else None
+
+
+class Design:
+    """A family of polar codes: a new one at each point, or with a design point the same one at all.
+
+    Args:
+        length: the bits sent; any number.
+        info_bits: the payload; CRC bits come on top.
+        constructor: a name, an approximation of phi, or an object with a method `reliability(channel, length)`.
+        channel, modulation, demapper, coherence: by default BPSK on AWGN.
+        design_ebn0_db, design_esn0_db, design_probability: the design point, by one of them.
+        rate_matching: "auto", "shorten", "puncture" or "repeat".
+        convolution: makes PAC codes, with these taps in octal digits.
+        options: a named constructor's own settings, as in its config: `mu=64`, `path="code.pc"`.
+    """
+
+    def __init__(
+        self,
+        length: int,
+        info_bits: int,
+        *,
+        constructor: object = "aga4",
+        crc: str | int | Crc | None = None,
+        channel: str | Callable[..., Any] | None = None,
+        modulation: str | None = None,
+        demapper: str | None = None,
+        coherence: int | None = None,
+        design_ebn0_db: float | None = None,
+        design_esn0_db: float | None = None,
+        design_probability: float | None = None,
+        rate_matching: str = "auto",
+        systematic: bool = False,
+        convolution: int | str | None = None,
+        **options: object,
+    ) -> None:
+        self._choice, self.crc = chosen(constructor, options), parse_crc(crc)
+        self.length = checks.whole_number("code.length", length, 2, MAX_LENGTH)
+        self.info_bits = check_payload(info_bits, self.length, self.crc)
+        self._count, self.constructor = self.info_bits + self.crc.width, self._choice.constructor
+        self.matching = matching_for(self.length, self._count, rate_matching, self._choice.follows_positions)
+        self.systematic = checks.truth("code.systematic", systematic)
+        self.convolution = None if convolution is None else parse_convolution(convolution)
+        if self.convolution:
+            check_convolved_length(self.matching.mother_length)
+            if self.systematic:
+                raise InputError("A code has at most one of code.systematic and code.convolution.")
+        self.design_level = _level(
+            "constructor.design_",
+            ebn0_db=design_ebn0_db,
+            esn0_db=design_esn0_db,
+            probability=design_probability,
+        )
+        self.medium = Medium.given(
+            "awgn" if channel is None else channel,
+            modulation=modulation,
+            demapper=demapper,
+            coherence=coherence,
+        )
+        if channel is not None:  # or it may yet be put on the channel that its design point is meant for
+            self._check_design_axis()
+        self._fit()
+
+    def _fit(self) -> None:
+        if fitted := getattr(self.constructor, "fitted", None):
+            self.constructor = fitted(self.matching.mother_length, self._count)
+        given: Any = self.constructor
+        self.source = str(getattr(given, "path", ""))
+        self.digest: str = self._choice.digest or getattr(given, "digest", "")
+        if self.design_level and not self._choice.needs_channel:
+            axis, name = self.design_level.axis, self._choice.name
+            warn_once("constructor.design_%s does not change the code of constructor=%s.", axis, name)
+        if self._choice.is_file and self.shape.mapped:
+            if given.order is None:
+                check_given_set(given.unfrozen, self.matching, self.source)
+            self.digest = self.code().fingerprint[:12]  # skipping positions reaches further into an ordering
+
+    def _check_design_axis(self) -> None:
+        if self.design_level and self.design_level.axis not in self.medium.axes:
+            raise InputError(
+                f"constructor.design_{self.design_level.axis} is no point of channel={self.medium.channel}; "
+                f"give constructor.design_{self.medium.axes[0]}."
+            )
+
+    def __repr__(self) -> str:
+        shown = self.described | self.medium.described
+        return f"Design({', '.join(f'{key}={value!r}' for key, value in shown.items() if value)})"
 
     @property
-    def verdict(self) -> str:
-        if self.sc_bound_lower is None:
-            return f"the SC bound is {self.sc_bound:.3e}"
-        undecided = self.reliability.undecided(int(self.code.unfrozen.sum()))
-        bounds = f"the SC bound lies between {self.sc_bound_lower:.3e} and {self.sc_bound:.3e}"
-        return f"{bounds}; the bounds leave {undecided} of {self.code.length} indices undecided"
+    def rate(self) -> float:
+        return self.info_bits / self.length
 
+    @property
+    def shape(self) -> Shape:
+        features = self.matching.mode != "none", bool(self.convolution), self.systematic
+        return Shape("polar", self.length, self.matching.mother_length, self.crc, *features)
 
-@dataclass(frozen=True, eq=False)
-class PolarDesign:
-    """A family of codes: a new one at each Eb/N0, or with `design_ebn0_db` the same one at all."""
+    @property
+    def described(self) -> dict[str, object]:
+        optional = {
+            "rate_matching": self.shape.mapped and self.matching.mode,
+            "systematic": self.systematic,
+            "convolution": self.convolution,
+        }
+        return {
+            **{"code": "pac" if self.convolution else "polar", "constructor": self._choice.name},
+            **{"options": self._choice.options(self.design_level), "length": self.length},
+            **{"info_bits": self.info_bits, "crc": self.crc.name},
+            **{key: value for key, value in optional.items() if value},
+        }
 
-    constructor: Constructor
-    length: int
-    info_bits: int
-    crc: Crc
-    channel: str
-    design_ebn0_db: float | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "length", check_length(self.length))
-        object.__setattr__(self, "info_bits", check_payload(self.info_bits, self.length, self.crc))
-        checks.one_of("channel", self.channel, CHANNELS)
-        if fitted := getattr(self.constructor, "fitted", None):
-            object.__setattr__(self, "constructor", fitted(self.length, self.info_bits + self.crc.width))
-        if self.design_ebn0_db is not None:
-            fixed = checks.decibels("constructor.design_ebn0_db", self.design_ebn0_db)
-            object.__setattr__(self, "design_ebn0_db", fixed)
-
-    def channel_at(self, ebn0_db: float) -> Channel:
-        return channel_at(self.channel, ebn0_db, self.info_bits / self.length)
-
-    def reliability(self, ebn0_db: float, constructor: Constructor | None = None) -> Reliability:
-        result = (constructor or self.constructor).reliability(self.channel_at(ebn0_db), self.length)
-        if not isinstance(result, Reliability) or {result.score.shape, result.log10_pe.shape} != {
-            (self.length,)
-        }:
-            raise InputError(f"The constructor must return a Reliability of {self.length} subchannels.")
-        if np.isnan(result.score).any() or np.isnan(result.log10_pe).any():
-            raise InputError(f"The constructor gave NaN for some subchannels at ebn0_db={ebn0_db}.")
-        return result
-
-    def code_from(self, reliability: Reliability) -> PolarCode:
-        return PolarCode(reliability.best(self.info_bits + self.crc.width), self.crc)
+    def on(self, medium: Medium) -> "Design":
+        """The same design on another channel."""
+        other = copy.copy(self)
+        other.medium = medium
+        for name in ("_placement", "_fixed") if medium != self.medium else ():
+            vars(other).pop(name, None)
+        other._check_design_axis()
+        return other
 
     @functools.cached_property
-    def _fixed(self) -> Reliability | None:
-        return None if self.design_ebn0_db is None else self.reliability(self.design_ebn0_db)
+    def _placement(self) -> Placement:
+        self._check_design_axis()
+        if self.medium.function and self._choice.needs_channel:
+            warn_once("The law of channel=python is not known, so the code is designed for AWGN.")
+        follows = getattr(self.constructor, "follows_demapper", False)
+        medium = self.medium if follows else dataclasses.replace(self.medium, demapper="exact")
+        return Placement(self.matching.sources, self.matching.known, medium)
 
-    def at(self, ebn0_db: float) -> Designed:
-        operating = self.reliability(ebn0_db)
-        ranking = self._fixed or operating
-        code = self.code_from(ranking)
-        channel = self.channel_at(ebn0_db if self.design_ebn0_db is None else self.design_ebn0_db)
-        estimates = operating.log10_pe, operating.log10_pe_lower
-        upper, lower = (
-            None if pe is None else min(1.0, 10 ** log10_sum(pe[code.unfrozen])) for pe in estimates
+    def _ranked(self, level: Level, quick: bool = False) -> tuple[Reliability, PositionLaws]:
+        laws = self._placement.laws_at(level, self.rate)
+        found = standard_estimates(laws) if quick else reliability_from(self.constructor, laws, level)
+        return found.without(self.matching.pre_frozen), laws
+
+    @functools.cached_property
+    def _fixed(self) -> tuple[Reliability, PositionLaws] | None:
+        return self._ranked(self.design_level) if self.design_level else None
+
+    def _code_from(self, reliability: Reliability) -> PolarCode:
+        code = PolarCode(
+            reliability.best(self._count),
+            self.crc,
+            length=self.length,
+            rate_matching=self.matching.mode if self.shape.mapped else "auto",
+            systematic=self.systematic,
+            convolution=self.convolution,
         )
-        return Designed(code, upper or 0.0, lower, ranking, channel)
+        code.designed_for = self.medium
+        return code
 
-    def log10_bler_estimate(self, ebn0_db: float) -> float:
-        """The SC bound; from the exact GA where the constructor is too costly to be asked many times."""
-        costly = getattr(self.constructor, "costly", False)
-        reliability = self.reliability(ebn0_db, GaussianApproximation(EXACT) if costly else None)
-        return log10_sum(reliability.log10_pe[self.code_from(self._fixed or reliability).unfrozen])
+    def _point(self, level: Level | None) -> Level:
+        if point := level or self.design_level:
+            return point
+        raise InputError(f"Give the point to design for, by {' or '.join(self.medium.axes)}.")
+
+    def reliability(
+        self, ebn0_db: float | None = None, *, esn0_db: float | None = None, probability: float | None = None
+    ) -> Reliability:
+        """Of the mother code, at this point or the design point. What rate matching freezes has the score -inf."""
+        return self._ranked(self._point(_level(ebn0_db=ebn0_db, esn0_db=esn0_db, probability=probability)))[0]
+
+    def code(
+        self, ebn0_db: float | None = None, *, esn0_db: float | None = None, probability: float | None = None
+    ) -> PolarCode:
+        """The code that a curve has at this point. With a design point, or a fixed order, none need be given."""
+        level = _level(ebn0_db=ebn0_db, esn0_db=esn0_db, probability=probability)
+        if level:
+            self.medium.check_axis(level.axis)
+        elif not self._choice.needs_channel:
+            level = Level(self.medium.axes[0], 0.1)  # any will do
+        return self._code_from((self._fixed or self._ranked(self._point(level)))[0])
+
+    def at(self, level: Level) -> Designed:
+        operating, laws = self._ranked(level)
+        ranking, design_laws = self._fixed or (operating, laws)
+        code = self._code_from(ranking)
+        if laws.only_erases and operating.log10_pe_lower is None:
+            operating = standard_estimates(laws)
+        upper, lower = (
+            min(1.0, 10 ** log10_sum(pe[code.unfrozen]))
+            if pe is not None and has_sc_bound(self.medium)
+            else None
+            for pe in (operating.log10_pe, operating.log10_pe_lower)
+        )
+        return Designed(code, upper, lower, ranking, design_laws.mean_channel)
+
+    def log10_bler_estimate(self, level: Level) -> float:
+        """The SC bound; from the standard estimates where the constructor is too costly to be asked many times."""
+        operating, laws = self._ranked(level, quick=getattr(self.constructor, "costly", False))
+        unfrozen = (self._fixed[0] if self._fixed else operating).best(self._count)
+        log10_pe = (standard_estimates(laws) if laws.only_erases else operating).log10_pe
+        return with_outage(log10_sum(log10_pe[unfrozen]), self.medium, level, self.length, self.rate)

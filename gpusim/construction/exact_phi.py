@@ -10,7 +10,7 @@ import math
 import numpy as np
 import scipy
 
-from gpusim.construction.phi import Phi
+from gpusim.construction.phi import Phi, log_of_either
 from gpusim.support.arrays import FloatArray
 
 _LOG_MEANS = np.linspace(-40, 48, 2201)
@@ -47,10 +47,20 @@ class ExactPhi(Phi):
         return -mean / 4 - self._excess(mean)
 
     @functools.cached_property
+    def _log_inverse(self) -> "scipy.interpolate.PPoly":
+        """A spline of ln(t / -ln phi(t)) over ln(-ln phi(t)). The ratio goes from 2 to 4."""
+        mean = np.exp(_LOG_MEANS)
+        return log_spline(np.log(-self.log(mean)), mean / -self.log(mean))
+
+    def inverse_log(self, log_phi: FloatArray) -> FloatArray:
+        fall = np.maximum(-log_phi, np.finfo(float).tiny)
+        return fall * np.exp(self._log_inverse(np.clip(np.log(fall), _LOG_MEANS[0], _LOG_MEANS[-1] - 2)))
+
+    @functools.cached_property
     def _log_shortfall(self) -> "scipy.interpolate.PPoly":
         """A spline of ln(ln t - ln f_c(t))."""
         mean = np.exp(_LOG_MEANS)
-        shortfall = _LOG_MEANS - np.log(Phi.check_node(self, mean))
+        shortfall = _LOG_MEANS - np.log(Phi.inverse_log(self, log_of_either(self.log(mean))))
         # For large t, solve phi(t - drop) = phi(t) (2 - phi(t)) for the drop itself.
         large = mean[mean > 50]
         drop = np.zeros_like(large)

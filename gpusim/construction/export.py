@@ -29,16 +29,17 @@ def _means_as_text(log_means: FloatArray) -> list[str]:
     """Means too small for a float are still written out, so that the column orders every subchannel."""
     texts = []
     for log_mean in log_means.tolist():
-        exponent, fraction = divmod(log_mean / LN_10, 1)
-        texts.append(repr(math.exp(log_mean)) if exponent > -300 else f"{10**fraction:.9f}e{int(exponent)}")
+        exponent, fraction = divmod(log_mean / LN_10, 1)  # NaN for a mean that is 0 or infinite
+        texts.append(f"{10**fraction:.9f}e{int(exponent)}" if exponent <= -300 else repr(math.exp(log_mean)))
     return texts
 
 
 def write_reliability(path: Path, code: PolarCode, reliability: Reliability) -> None:
-    rank = np.empty(code.length, np.int64)
-    rank[reliability.order] = np.arange(code.length)
+    length = code.unfrozen.size
+    rank = np.empty(length, np.int64)
+    rank[reliability.order] = np.arange(length)
     candidates: dict[str, np.ndarray | None] = {
-        "index": np.arange(code.length),
+        "index": np.arange(length),
         "is_info": code.unfrozen.view(np.uint8),
         "log10_pe": reliability.log10_pe,
         "llr_mean": reliability.log_llr_mean,
@@ -48,7 +49,7 @@ def write_reliability(path: Path, code: PolarCode, reliability: Reliability) -> 
     columns = {name: values for name, values in candidates.items() if values is not None}
     with files.replacing(path) as stream:
         stream.write((",".join(columns) + "\n").encode())
-        for start in range(0, code.length, _ROWS_AT_ONCE):
+        for start in range(0, length, _ROWS_AT_ONCE):
             pieces = {name: values[start : start + _ROWS_AT_ONCE] for name, values in columns.items()}
             cells = [
                 _means_as_text(v) if name == "llr_mean" else map(repr, v.tolist())

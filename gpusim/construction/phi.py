@@ -54,3 +54,17 @@ class Phi(abc.ABC):
         ordinary = log_mean > _SMALLEST_LOG_MEAN
         result[ordinary] = direct(log_mean[ordinary])
         return result
+
+    def unequal_check_node_log(self, worse: FloatArray, better: FloatArray) -> FloatArray:
+        """ln phi^-1(1 - (1 - phi(s)) (1 - phi(t))) from ln s and ln t, for s < t."""
+        inputs = np.array([worse, better])
+        usable = np.maximum(inputs, _SMALLEST_LOG_MEAN)
+        larger, smaller = (self.log(np.exp(log_mean)) for log_mean in usable)
+        larger, smaller = np.maximum(larger, smaller), np.minimum(larger, smaller)  # where segments overlap
+        both = np.expm1(larger) * np.expm1(smaller)
+        near_zero = larger + np.log1p(-np.exp(smaller - larger) * np.expm1(larger))
+        log_phi = np.where(both < 0.5, np.log1p(-np.minimum(both, 0.5)), near_zero)
+        result = np.log(np.maximum(self.inverse_log(log_phi), np.finfo(float).tiny))
+        # If phi(0) = 1, the result is in proportion to an input near 0.
+        vanishes = abs(self.log(np.exp([_SMALLEST_LOG_MEAN]))[0]) < 1e-12
+        return result + vanishes * (inputs - usable).sum(axis=0)

@@ -12,6 +12,7 @@ from gpusim.construction.densities.tal_vardy import TalVardy
 from gpusim.construction.exact_phi import EXACT
 from gpusim.construction.function_phi import FunctionPhi
 from gpusim.construction.gaussian import GaussianApproximation
+from gpusim.construction.orders import NrSequence, PolarizationWeight, ReedMuller
 from gpusim.construction.phi import Phi
 from gpusim.construction.rca import Rca
 from gpusim.construction.reliability import Constructor
@@ -24,6 +25,9 @@ OTHERS: dict[str, Callable[..., Constructor]] = {
     "tal_vardy": TalVardy,
     "bec": Bec,
     "rca": Rca,
+    "nr": NrSequence,
+    "pw": PolarizationWeight,
+    "rm": ReedMuller,
     "file": CodeFile,
 }
 

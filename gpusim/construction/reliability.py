@@ -1,5 +1,7 @@
 """What a constructor gives: an estimate for every subchannel, and from it an order."""
 
+import abc
+import dataclasses
 import functools
 import math
 from collections.abc import Callable
@@ -7,9 +9,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy import special
+import scipy
 
 from gpusim.channels import Channel
+from gpusim.construction.positions import PositionLaws
 from gpusim.support.arrays import BoolArray, FloatArray, IntArray
 
 LN_10 = math.log(10)
@@ -62,7 +65,7 @@ class Reliability:
     def order(self) -> IntArray:
         """Indices, most reliable first. Scores equal to within rounding go by polarization weight."""
         order = np.argsort(-self.score)
-        ranked = self.score[order]
+        ranked = np.clip(self.score[order], -1e300, 1e300)
         tied = ranked[:-1] - ranked[1:] <= _ROUNDING * np.abs(ranked[1:])
         places = np.flatnonzero(np.append(tied, False) | np.append(False, tied))
         if places.size:
@@ -71,6 +74,12 @@ class Reliability:
             weight = polarization_weight(order.size)[members]
             order[places] = members[np.lexsort((-members, -weight, run))]
         return order
+
+    def without(self, excluded: BoolArray) -> "Reliability":
+        """With these positions last in the order, whatever their estimates."""
+        if not excluded.any():
+            return self
+        return dataclasses.replace(self, score=np.where(excluded, -np.inf, np.maximum(self.score, -1e299)))
 
     def best(self, count: int) -> BoolArray:
         """A mask of the `count` most reliable positions."""
@@ -82,19 +91,37 @@ class Reliability:
         """How many indices the two bounds place neither in the best `count` nor outside; None with no bounds."""
         if self.log10_pe_lower is None:
             return None
-        if count == self.score.size:
+        upper, lower = (pe[self.score > -np.inf] for pe in (self.log10_pe, self.log10_pe_lower))
+        if count >= upper.size:
             return 0
-        surely_in = self.log10_pe < np.partition(self.log10_pe_lower, count)[count]
-        surely_out = self.log10_pe_lower > np.partition(self.log10_pe, count - 1)[count - 1]
+        surely_in = upper < np.partition(lower, count)[count]
+        surely_out = lower > np.partition(upper, count - 1)[count - 1]
         return int(np.count_nonzero(~surely_in & ~surely_out))
 
 
 def log10_sum(log10_terms: FloatArray) -> float:
     """log10 of a sum of probabilities; over the unfrozen positions, that is the SC bound."""
-    return float(special.logsumexp(log10_terms * LN_10) / LN_10)
+    return float(scipy.special.logsumexp(log10_terms * LN_10) / LN_10)
 
 
 class Constructor(Protocol):
     """Ranks the subchannels of a polar code for a channel."""
 
     def reliability(self, channel: Channel, length: int) -> Reliability: ...
+
+
+class UnequalConstructor(abc.ABC):
+    """One that is given each position's own law. A design calls `reliability_for` wherever it finds one.
+
+    Any constructor may also set:
+        costly: true if the search for the points of `auto` must not call it.
+        needs_channel: false if its order is the same on every channel.
+        follows_demapper: true to get the laws of max-log demapping where that is used, and not the exact one's.
+        fitted(length, count): gives the constructor for a mother code with `count` unfrozen, or refuses it.
+    """
+
+    @abc.abstractmethod
+    def reliability_for(self, positions: PositionLaws) -> Reliability: ...
+
+    def reliability(self, channel: Channel, length: int) -> Reliability:
+        return self.reliability_for(PositionLaws.equal(channel, length))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from scipy import stats
 
 from gpusim import Counts
-from gpusim.construction.export import write_pc
+from gpusim.channels.levels import Level
 from gpusim.results.readers.aff3ct import tables
 from scripts.benchmarks.cases import Case
 
@@ -49,8 +49,7 @@ class Peer:
             )
             return
         design = case.design()
-        designed = design.at(case.ebn0_db)
-        write_pc(folder / "code.pc", designed.reliability.order, designed.channel)
+        design.at(Level("ebn0_db", case.ebn0_db)).write_code(folder / "code.pc")
         self._command += f"-C POLAR -N {case.length} -K {case.info_bits + design.crc.width}".split()
         self._command += [
             "--dec-implem",

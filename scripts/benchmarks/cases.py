@@ -2,10 +2,7 @@
 
 from dataclasses import dataclass
 
-from gpusim import Decoder, PolarCode, TurboCode
-from gpusim.codes.crc import parse_crc
-from gpusim.construction.design import PolarDesign
-from gpusim.construction.registry import constructor_named
+from gpusim import Decoder, Design, PolarCode, TurboCode
 
 LOG_MAP = Decoder("log_map")
 
@@ -25,16 +22,12 @@ class Case:
         size = f" {self.decoder.list_size}" if self.decoder.list_size > 1 else ""
         return f"{self.decoder.name}{size} ({self.length}, {self.info_bits}) {self.ebn0_db:g} dB"
 
-    def design(self, channel: str = "awgn") -> PolarDesign:
-        return PolarDesign(
-            constructor_named("aga4"), self.length, self.info_bits, parse_crc(self.crc), channel
-        )
+    def design(self, channel: str = "awgn") -> Design:
+        return Design(self.length, self.info_bits, crc=self.crc, channel=channel)
 
     def code(self, channel: str = "awgn") -> PolarCode | TurboCode:
         return (
-            TurboCode(self.info_bits)
-            if self.decoder == LOG_MAP
-            else self.design(channel).at(self.ebn0_db).code
+            TurboCode(self.info_bits) if self.decoder == LOG_MAP else self.design(channel).code(self.ebn0_db)
         )
 
 

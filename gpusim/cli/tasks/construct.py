@@ -2,22 +2,24 @@
 
 import logging
 
+from gpusim.channels.levels import Level
 from gpusim.cli.progress import constructing
 from gpusim.cli.settings import Settings
-from gpusim.construction.export import write_pc, write_reliability
+from gpusim.codes.polar import PolarCode
+from gpusim.construction.export import write_reliability
 from gpusim.support.checks import InputError
 
 log = logging.getLogger(__name__)
 
 
-def _point(settings: Settings) -> float:
-    if settings.ebn0_db is None and settings.polar.design_ebn0_db is not None:
-        return settings.polar.design_ebn0_db
+def _point(settings: Settings) -> Level:
+    if settings.ebn0_db is None and settings.polar.design_level is not None:
+        return settings.polar.design_level
     if settings.ebn0_db is None or len(settings.ebn0_db) > 1:
         raise InputError(
             "task=construct designs for one Eb/N0: give one, as in ebn0_db=2, or sweep them with -m."
         )
-    return settings.ebn0_db[0]
+    return Level("ebn0_db", settings.ebn0_db[0])
 
 
 def check(settings: Settings, here: bool) -> None:
@@ -30,10 +32,11 @@ def check(settings: Settings, here: bool) -> None:
 
 
 def run(settings: Settings) -> None:
-    ebn0_db, folder = _point(settings), settings.job_dir
+    level, folder = _point(settings), settings.job_dir
     with constructing(settings.threads):
-        designed = settings.polar.at(ebn0_db)
-    write_pc(folder / "code.pc", designed.reliability.order, designed.channel)
+        designed = settings.polar.at(level)
+    assert isinstance(designed.code, PolarCode) and designed.reliability
+    designed.write_code(folder / "code.pc")
     write_reliability(folder / "reliability.csv", designed.code, designed.reliability)
-    print(f"{designed.code}, by {settings.curve.constructor}. At {ebn0_db:g} dB {designed.verdict}.")
+    print(f"{designed.code}, by {settings.curve.constructor}. At {level} {designed.verdict}.")
     log.info("Wrote code.pc and reliability.csv in %s", folder)

@@ -15,9 +15,8 @@ from gpusim.cli import progress
 from gpusim.cli.deferred import plotting
 from gpusim.cli.settings import Settings
 from gpusim.cli.tables import print_results
-from gpusim.codes.code import Code, Shape
-from gpusim.construction.export import write_pc
-from gpusim.construction.fixed_design import TurboDesign
+from gpusim.codes.code import Code
+from gpusim.construction.fixed_design import FixedDesign
 from gpusim.decoders.settings import method_of
 from gpusim.results.plot import plot_rates
 from gpusim.results.points import Point
@@ -37,12 +36,7 @@ SAVE_SECONDS = 4.0
 
 
 def check(settings: Settings, here: bool) -> None:
-    design = settings.design
-    shape = (
-        design.code.shape
-        if isinstance(design, TurboDesign)
-        else Shape("polar", design.length, design.length, design.crc)
-    )
+    shape = settings.design.shape
     method = method_of(settings.decoder, shape)
     Store(settings.output_dir).check()
     if here:
@@ -54,21 +48,21 @@ def _prepare(settings: Settings, ebn0_db: float) -> tuple[Point, Code]:
     """Constructs the point's code, and writes it down."""
     curve = settings.curve
     esn0_db = round(ebn0_db + 10 * math.log10(curve.info_bits / curve.length), 6)
-    if isinstance(settings.design, TurboDesign):
-        return Point.of(curve, ebn0_db, esn0_db=esn0_db), settings.design.code
     with progress.constructing(settings.threads):
-        designed = settings.design.at(ebn0_db)
+        designed = settings.design.at(Level("ebn0_db", ebn0_db))
     code = designed.code
     if designed.sc_bound_lower is not None:
         log.info("At %g dB %s.", ebn0_db, designed.verdict)
-    source = str(getattr(settings.design.constructor, "path", ""))
+    source = settings.design.source
     point = Point.of(
         curve, ebn0_db, code.fingerprint, esn0_db=esn0_db, sc_bound=designed.sc_bound, source=source
     )
+    if designed.reliability is None:
+        return point, code
     name = re.sub(r"\W", "_", curve.constructor, flags=re.ASCII)[:40]
     code_file = f"codes/{name}_N{code.length}_K{code.info_bits}_{ebn0_db:g}dB_{point.point_id}.pc"
     if not (settings.output_dir / code_file).exists():
-        write_pc(settings.output_dir / code_file, designed.reliability.order, designed.channel)
+        designed.write_code(settings.output_dir / code_file)
     return point.noting(code_file=code_file), code
 
 
@@ -120,15 +114,17 @@ def _below_floor(settings: Settings, store: Store, ebn0_db: float) -> bool:
 
 
 def _simulate_curve(settings: Settings, store: Store, backend: Backend) -> None:
-    if isinstance(settings.design, TurboDesign):
+    if isinstance(settings.design, FixedDesign):
         log.info(
             "LTE turbo code with the standard's block size K = %d; it sends %d bits.",
             settings.curve.info_bits,
             settings.curve.length,
         )
     with progress.constructing(settings.threads):
-        estimate, lists = settings.design.log10_bler_estimate, settings.decoder.list_size > 1
-        points = settings.ebn0_db or waterfall.waterfall_points(estimate, head_start=lists)
+        lists = settings.decoder.list_size > 1
+        points = settings.ebn0_db or [
+            level.value for level in waterfall.auto_levels(settings.design, "ebn0_db", lists)
+        ]
     store.claim(settings.curve, lambda ebn0_db: _prepare(settings, ebn0_db)[0])
     for ebn0_db in points:
         if _below_floor(settings, store, ebn0_db):

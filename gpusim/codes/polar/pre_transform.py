@@ -14,6 +14,13 @@ MAX_CONVOLVED_LENGTH = 2**18
 MAX_TAPS = 33
 
 
+def check_convolved_length(length: int) -> None:
+    if length > MAX_CONVOLVED_LENGTH:
+        raise InputError(
+            f"code.convolution serves mother lengths up to {MAX_CONVOLVED_LENGTH}, not {length}."
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class PreTransform:
     taps: BitArray
@@ -36,10 +43,7 @@ class PreTransform:
     @staticmethod
     def of_convolution(octal: str, length: int) -> "PreTransform":
         """u_i is the sum of c_j v_(i - j), where c_0 is the most significant binary digit."""
-        if length > MAX_CONVOLVED_LENGTH:
-            raise InputError(
-                f"code.convolution serves mother lengths up to {MAX_CONVOLVED_LENGTH}, not {length}."
-            )
+        check_convolved_length(length)
         later = np.array([int(digit) for digit in f"{int(octal, 8):b}"[1:]], np.uint8)
         return PreTransform(np.tile(later, (length, 1)))
 

@@ -13,6 +13,7 @@ from gpusim.construction.densities.grid import Grid
 from gpusim.construction.densities.tree import Nodes
 from gpusim.construction.exact_phi import EXACT
 from gpusim.construction.gaussian import log10_error_probability, log_means_below
+from gpusim.construction.positions import PositionLaws
 from gpusim.construction.reliability import Reliability
 from gpusim.support import checks, machine
 from gpusim.support.arrays import BoolArray, FloatArray
@@ -101,4 +102,4 @@ class DensityEvolution:
         return Reliability(score=score.copy(), log10_pe=log10_pe.copy())
 
     def reliability(self, channel: Channel, length: int) -> Reliability:
-        return cached(self, channel, length, lambda: self.compute(channel, length))
+        return cached(self, PositionLaws.equal(channel, length), lambda: self.compute(channel, length))

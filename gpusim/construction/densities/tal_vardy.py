@@ -18,6 +18,7 @@ from gpusim.construction.bec import logit_of_square
 from gpusim.construction.cache import cached
 from gpusim.construction.densities import mixtures, tree
 from gpusim.construction.densities.tree import Nodes
+from gpusim.construction.positions import PositionLaws
 from gpusim.construction.reliability import LN_10, Reliability
 from gpusim.support import checks
 from gpusim.support.arrays import BoolArray, FloatArray
@@ -170,4 +171,4 @@ class TalVardy:
         return _from_root(np.log(-np.expm1(log_bad)) - log_bad, *_quantised(channel, self.mu // 2), length)
 
     def reliability(self, channel: Channel, length: int) -> Reliability:
-        return cached(self, channel, length, lambda: self.compute(channel, length))
+        return cached(self, PositionLaws.equal(channel, length), lambda: self.compute(channel, length))

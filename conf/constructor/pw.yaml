@@ -1,0 +1,5 @@
+# Polarization weight.
+name: pw
+design_ebn0_db: null  # not used: the order is the same at every point
+design_esn0_db: null
+design_probability: null
