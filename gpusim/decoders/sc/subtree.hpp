@@ -44,7 +44,7 @@ INLINE void decode_children(Llrs llr, u32 in_left, u32 in_right, Word& left, Wor
         right = decode_subtree<HALF>(child, unfrozen);
     };
     if constexpr (HALF >= 4 && HALF <= LARGEST_ROLLED) {
-        NO_UNROLL for (int side = 0; side < 2; side++) decode_side(side);
+        NO_UNROLL for (int side = 0; side < 2; side++) decode_side(side = opaque(side));
     } else {
         decode_side(0);
         decode_side(1);

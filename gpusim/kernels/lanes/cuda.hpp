@@ -20,6 +20,8 @@ using Word = unsigned int;
 using Int = int;
 using Mask = bool;
 
+INLINE int opaque(int x) { return x; }
+
 INLINE int own_slot() { return threadIdx.x % LANES; }
 INLINE int team_rank() { return threadIdx.x / LANES; }
 INLINE int team_size() { return blockDim.x / LANES; }

@@ -47,6 +47,12 @@ using Mask = Int;
 #include "lanes/portable.hpp"
 #endif
 
+// Hides a value from GCC, which would else copy a loop's body for each of its values, whatever NO_UNROLL says.
+INLINE int opaque(int x) {
+    asm("" : "+r"(x));
+    return x;
+}
+
 INLINE int own_slot() { return 0; }
 INLINE int team_rank() { return 0; }
 INLINE int team_size() { return 1; }
