@@ -48,7 +48,7 @@ def test_any_layout_of_a_batch(backend):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: gpusim.construct(1000, 10, 1), "nearest are 512 and 1024"),
+        (lambda: gpusim.construct(1000, 600, 1, rate_matching="repeat"), "from 512 positions"),
         (lambda: gpusim.construct(2**25, 10, 1), "too large"),
         (lambda: gpusim.construct(64, 65, 1), "does not fit"),
         (lambda: gpusim.construct(64, 60, 1, crc="crc16"), "lower code.info_bits to 48"),

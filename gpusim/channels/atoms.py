@@ -50,13 +50,13 @@ class Atomic(Law):
 
     def log_bhattacharyya(self) -> float:
         root = np.exp(-np.abs(self.atoms[0]) / 2)
-        return min(0.0, _log(self.atoms[1] @ (2 * root / (1 + root**2))))
+        return min(0.0, _log(float(self.atoms[1] @ (2 * root / (1 + root**2)))))
 
     def capacity_logit(self) -> float:
         llrs, masses = self.atoms
         magnitudes = np.minimum(np.abs(llrs), _CERTAIN)
         doubt = equivocation_at(magnitudes) * np.isfinite(llrs)
-        return _log(masses @ information_at(magnitudes)) - _log(masses @ doubt)
+        return _log(float(masses @ information_at(magnitudes))) - _log(float(masses @ doubt))
 
     def dispersion(self) -> float:
         llrs, masses = self.atoms
