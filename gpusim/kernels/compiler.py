@@ -121,7 +121,7 @@ class Compiler:
 
 @functools.cache
 def _load(compiler: Compiler, program: Program) -> ctypes.CDLL:
-    name = " ".join([program.file, *(f"{key}={value}" for key, value in program.parameters)])
+    name = " ".join([program.file, *(f"{key}={value}" for key, value in program.parameters if value)])
     path = compiler.build(program.text, ("-fvisibility=hidden", *program.defines), name)
     try:
         return ctypes.CDLL(str(path))
