@@ -47,3 +47,11 @@ def test_spellings(spelling):
 def test_refusals(wrong):
     with pytest.raises(InputError, match=r"code\.crc"):
         parse_crc(wrong)
+
+
+def test_the_crcs_of_5g_by_name_and_as_numbers():
+    assert as_number(parse_crc("crc24b").of(np.unpackbits(np.frombuffer(b"123456789", np.uint8)))) == 0x23EF52
+    assert (parse_crc("crc6").terms, parse_crc("CRC11").terms) == ("x^6+x^5+1", "x^11+x^10+x^9+x^5+1")
+    assert (
+        parse_crc(0xE21) == parse_crc("crc11") and parse_crc(0xE21).name == "0xe21"
+    )  # as stored results say
