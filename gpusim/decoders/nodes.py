@@ -35,7 +35,9 @@ class Rules(NamedTuple):
     check_node: Callable[[FloatArray, FloatArray], FloatArray]
     penalty: Callable[[FloatArray], FloatArray]
     """What deciding 0 adds to a path's metric (Balatsoukas-Stimming, Bastani Parizi and Burg, 2015)."""
-    dtype: type
+    from_channel: Callable[[FloatArray], np.ndarray]
+    """The channel's float32 LLRs as the decoder holds them."""
+    variable_node: Callable[[FloatArray, FloatArray, BitArray], FloatArray] = variable_node
 
     def cancelled_by(self, cancel: threading.Event) -> "Rules":
         def check_node(a: FloatArray, b: FloatArray) -> FloatArray:
@@ -47,6 +49,6 @@ class Rules(NamedTuple):
 
 
 RULES = {
-    "min_sum": Rules(min_sum, lambda llr: np.maximum(-llr, 0), np.float32),
-    "exact": Rules(box_plus, lambda llr: np.logaddexp(0, -llr), np.float64),
+    "min_sum": Rules(min_sum, lambda llr: np.maximum(-llr, 0), lambda llr: llr.astype(np.float32)),
+    "exact": Rules(box_plus, lambda llr: np.logaddexp(0, -llr), lambda llr: llr.astype(np.float64)),
 }

@@ -56,6 +56,10 @@ class PolarMethod(Method):
     def exact(self) -> bool:
         return self.check_node == "exact"
 
+    @property
+    def rules(self) -> Rules:
+        return RULES[self.check_node]
+
     @abc.abstractmethod
     def passes(self, shape: Shape) -> Sequence[Pass]:
         """Cheapest first. Each later one takes the frames that still fail the CRC."""
@@ -80,11 +84,11 @@ class PolarMethod(Method):
         return Decoding(device, budget, code_tables(code, False), self.passes(code.shape))
 
     def _decided(self, block: Block, llr: FloatArray, cancel: threading.Event) -> tuple[BitArray, Outcome]:
-        rules = RULES[self.check_node].cancelled_by(cancel)
+        rules = self.rules.cancelled_by(cancel)
         codewords, outcome = np.zeros(llr.shape, np.uint8), report.outcome_of(np.arange(len(llr)))
         step = max(1, ORACLE_LLRS_AT_ONCE // (self.paths * block.length))
         for part in (slice(start, start + step) for start in range(0, len(llr), step)):
-            codewords[part], outcome["stage"][part] = self.oracle(block, llr[part].astype(rules.dtype), rules)
+            codewords[part], outcome["stage"][part] = self.oracle(block, rules.from_channel(llr[part]), rules)
         return codewords, outcome
 
     def oracle_decode(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusim.decoders.nodes import Rules, variable_node
+from gpusim.decoders.nodes import Rules
 from gpusim.support.arrays import BitArray, BoolArray, FloatArray
 
 
@@ -13,5 +13,5 @@ def decode_sc(llr: FloatArray, unfrozen: BoolArray, rules: Rules) -> BitArray:
     half = unfrozen.size // 2
     a, b = llr[:, :half], llr[:, half:]
     left = decode_sc(rules.check_node(a, b), unfrozen[:half], rules)
-    right = decode_sc(variable_node(a, b, left), unfrozen[half:], rules)
+    right = decode_sc(rules.variable_node(a, b, left), unfrozen[half:], rules)
     return np.concatenate([left ^ right, right], axis=1)
