@@ -19,6 +19,12 @@ FORMATS = [FixedPoint(8, 3, 16), FixedPoint(15, 0, 15), FixedPoint(4, 1, 5)]
 PAIRS = 512
 
 
+def aligned(device, array):
+    buffer = device.empty(array.size, array.dtype)
+    buffer[:] = device.upload(array)
+    return buffer
+
+
 def check(device, fixed):
     random, limit = np.random.default_rng(0), fixed.internal_limit
     edges = random.choice([-limit, 1 - limit, -1, 0, 1, limit - 1, limit], (2, PAIRS, 2))
@@ -30,7 +36,7 @@ def check(device, fixed):
     kernel = program(str(Path(__file__).with_name("shorts.cpp")), EXACT=0, **kernel_parameters(fixed))
     with device.current():
         device.load([kernel])
-        arrays = [device.upload(each) for each in (*words, *llr.T.copy(), np.zeros(11 * PAIRS, np.uint32))]
+        arrays = [aligned(device, each) for each in (*words, *llr.T.copy(), np.zeros(11 * PAIRS, np.uint32))]
         device.launch(kernel, "operate", Grid(1, 1), np.int32(PAIRS // device.lanes), *arrays)
         found = device.download(arrays[-1]).view(np.int16).reshape(11, PAIRS, 2)
     bits = np.unpackbits(words[0].view(np.uint8), bitorder="little").reshape(PAIRS, 16, 2)

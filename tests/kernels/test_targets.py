@@ -83,10 +83,13 @@ class EmulatedArm(Cpu):
             )
 
 
-@pytest.mark.skipif(
+needs_emulated_arm = pytest.mark.skipif(
     not (X86 and shutil.which("aarch64-linux-gnu-g++") and shutil.which("qemu-aarch64")),
     reason="needs a cross compiler and qemu; on ARM every other test runs these lanes",
 )
+
+
+@needs_emulated_arm
 @pytest.mark.slow
 def test_neon_lanes_under_qemu(tmp_path):
     arm = EmulatedArm(tmp_path)

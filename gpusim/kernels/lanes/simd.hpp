@@ -47,7 +47,8 @@ using Mask = Int;
 #include "lanes/portable.hpp"
 #endif
 
-// Hides a value from GCC, which would else copy a loop's body for each of its values, whatever NO_UNROLL says.
+// Hides a value from GCC, which would else copy a loop's body for each of its values, whatever NO_UNROLL
+// says.
 INLINE int opaque(int x) {
     asm("" : "+r"(x));
     return x;
