@@ -4,13 +4,17 @@ defaults:
   - code: polar
   - constructor: aga4
   - channel: awgn
+  - modulation: bpsk
   - decoder: sc
   - launcher: null
   - experiment: null  # last, so that it can choose and change all the others
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-ebn0_db: auto  # auto, a number or a list
+# The points, by one of these three: auto, a number or a list.
+ebn0_db: auto
+esn0_db: null  # for each modulation symbol
+probability: null  # for channel=bsc and bec, where it is auto if none is given
 
 stop:  # for each point; the first limit reached ends it, and null is no limit
   frame_errors: 300

@@ -9,7 +9,10 @@ import importlib.util
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from gpusim.api import Interrupted, construct, decode, encode, simulate
+    from gpusim.api import construct, decode, encode
+    from gpusim.campaigns.curve import simulate_curve
+    from gpusim.campaigns.endings import Interrupted
+    from gpusim.campaigns.point import simulate
     from gpusim.codes.nr.code import NRCode
     from gpusim.codes.polar import PolarCode
     from gpusim.codes.turbo.code import TurboCode
@@ -28,7 +31,7 @@ _MODULES = {
     "Decoder": "decoders.settings",
     "Design": "construction.design",
     "InputError": "support.checks",
-    "Interrupted": "api",
+    "Interrupted": "campaigns.endings",
     "NRCode": "codes.nr.code",
     "PolarCode": "codes.polar",
     "Reliability": "construction.reliability",
@@ -39,7 +42,8 @@ _MODULES = {
     "decode": "api",
     "encode": "api",
     "load_results": "results.collection",
-    "simulate": "api",
+    "simulate": "campaigns.point",
+    "simulate_curve": "campaigns.curve",
 }
 __all__ = [
     "Counts",
@@ -59,6 +63,7 @@ __all__ = [
     "encode",
     "load_results",
     "simulate",
+    "simulate_curve",
 ]
 
 

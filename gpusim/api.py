@@ -1,41 +1,26 @@
-"""The Python interface: construct, encode, decode and simulate, without Hydra."""
+"""The Python interface: construct, encode and decode. Simulations are in campaigns/."""
 
 import contextlib
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from gpusim.backends.gpus import using_gpu
 from gpusim.backends.selection import select_backend
-from gpusim.channels.levels import AXES, Level, only_axis
-from gpusim.channels.medium import Medium
-from gpusim.codes.code import LLR_LIMIT, Code
+from gpusim.channels.levels import AXES
+from gpusim.codes.code import LLR_LIMIT
 from gpusim.codes.polar import PolarCode
 from gpusim.codes.polar.family import PolarFamily
 from gpusim.construction.design import Design
 from gpusim.construction.phi import Phi
 from gpusim.construction.reliability import Constructor
 from gpusim.decoders.settings import Decoder, method_of
-from gpusim.simulation.counts import Counts
 from gpusim.simulation.decoding import Decoded, decode_with
-from gpusim.simulation.engine import PointRun
-from gpusim.simulation.frames import WHOLE
-from gpusim.simulation.setup import Setup
-from gpusim.simulation.stopping import Quota, Stop
 from gpusim.simulation.verification import prove
-from gpusim.support import checks
 from gpusim.support.checks import InputError
 from gpusim.support.functions import on_gpu, on_host
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during `simulate`. `counts` holds the frames finished before it."""
-
-    def __init__(self, counts: Counts) -> None:
-        super().__init__(counts)
-        self.counts = counts
 
 
 def construct(
@@ -130,40 +115,3 @@ def decode(
         prove(engine, method, code.shape, None)
         decoded = decode_with(engine, code, method, frames)
         return Decoded(*(_like(given, part).reshape(given.shape[:-1] + part.shape[1:]) for part in decoded))
-
-
-def simulate(
-    code: Code,
-    ebn0_db: float | None = None,
-    decoder: Decoder | str | Callable[..., Any] | None = None,
-    *,
-    channel: str | Callable[..., Any] | None = None,
-    modulation: str | None = None,
-    demapper: str | None = None,
-    coherence: int | None = None,
-    esn0_db: float | None = None,
-    probability: float | None = None,
-    stop: Stop | None = None,
-    seed: int = 0,
-    backend: str = "auto",
-    threads: int | None = None,
-    gpus: Sequence[int] | None = None,
-) -> Counts:
-    """Simulates one point. The counts are those that the command line gives for the same code and seed.
-
-    Args:
-        decoder: by default the code's own: SC for a polar code.
-    """
-    if not hasattr(code, "send"):
-        _checked_code(code)
-    if not isinstance(stop, Stop | None):
-        raise InputError(f"stop={stop} must be a Stop, such as Stop(frame_errors=100).")
-    medium = Medium.given(channel or "awgn", modulation=modulation, demapper=demapper, coherence=coherence)
-    values: dict[str, Any] = {"ebn0_db": ebn0_db, "esn0_db": esn0_db, "probability": probability}
-    level = Level(axis := only_axis(**values), values[axis])
-    setup = Setup(code, method_of(decoder, code.shape), medium, level, checks.whole_number("seed", seed, 0))
-    run = PointRun(Quota(stop or Stop(), WHOLE), setup.no_counts)
-    try:
-        return run.run(setup.workers(select_backend(backend, threads, gpus)))
-    except KeyboardInterrupt:
-        raise Interrupted(run.counts) from None

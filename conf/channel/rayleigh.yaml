@@ -1,1 +1,2 @@
 name: rayleigh
+coherence: 1  # the symbols that share a fade

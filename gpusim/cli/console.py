@@ -1,37 +1,31 @@
 """What the user sees: messages and progress on stderr, tables on stdout."""
 
-import functools
+import hashlib
 import logging
+import os
 import sys
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from rich.console import Console
-
-
-@functools.cache
-def _messages() -> "Console":
-    from rich.console import Console
-
-    return Console(stderr=True, highlight=False, markup=False, emoji=False, soft_wrap=True)
+_SAID = "GPUSIM_WARNINGS_SAID"
+"""Digests of the warnings so far. They are kept in the environment, where a launcher's workers find them."""
+_MOST_REMEMBERED = 2**14
 
 
-def __getattr__(name: str) -> "Console":
-    """`messages`, the console on stderr, is made at its first use: rich is slow to import."""
-    if name != "messages":
-        raise AttributeError(name)
-    return _messages()
+def _is_new(warning: str) -> bool:
+    digest, said = hashlib.sha256(ascii(warning).encode()).hexdigest()[:12], os.environ.get(_SAID, "")
+    if digest not in said:
+        os.environ[_SAID] = f"{said} {digest}"[-_MOST_REMEMBERED:]
+    return digest not in said
+
+
+def forget_warnings() -> None:
+    os.environ.pop(_SAID, None)
 
 
 class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         label = {logging.WARNING: "warning: ", logging.ERROR: "error: "}.get(record.levelno, "")
-        if _messages.cache_info().currsize:  # it may have a live line to keep below the messages
-            from rich.text import Text
-
-            _messages().print(Text.assemble((label, "bold"), record.getMessage()))
-        else:
+        if record.levelno != logging.WARNING or _is_new(record.getMessage()):
             print(label + record.getMessage(), file=sys.stderr, flush=True)
 
 
@@ -56,11 +50,3 @@ def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[obje
     console.print(Text(f"\n{title}", "bold"), soft_wrap=True)
     console.print(table)
     console.print()
-
-
-def short(count: float) -> str:
-    """1234567 as 1.23M."""
-    for scale, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if count >= 0.9995 * scale:
-            return f"{count / scale:.3g}{suffix}"
-    return f"{count:.3g}"

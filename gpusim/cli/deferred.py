@@ -1,27 +1,23 @@
-"""Work that the jobs of a sweep in this process would each repeat, done now and then and once at the end."""
+"""Work that each job of a sweep would repeat, done once when the command ends."""
 
-import math
-import time
-from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-_INTERVAL_SECONDS = 30.0
+if TYPE_CHECKING:
+    from gpusim.results.plot import PlotStyle
 
-
-class Deferred:
-    def __init__(self) -> None:
-        self._action: Callable[[], object] | None = None
-        self._last = -math.inf
-
-    def request(self, action: Callable[[], object], *, urgent: bool) -> None:
-        self._action = action
-        if urgent or time.monotonic() - self._last > _INTERVAL_SECONDS:
-            self.flush()
-
-    def flush(self) -> None:
-        action, self._action = self._action, None
-        if action:
-            action()
-            self._last = time.monotonic()
+_plots: list[tuple[Path, "PlotStyle"]] = []
 
 
-plotting = Deferred()
+def publish_at_the_end(folder: Path, style: "PlotStyle") -> None:
+    if (folder, style) not in _plots:
+        _plots.append((folder, style))
+
+
+def flush() -> None:
+    wanted = _plots.copy()
+    _plots.clear()
+    for folder, style in wanted:
+        from gpusim.campaigns.publishing import publish  # NumPy, which --help does without
+
+        publish(folder, style)

@@ -13,7 +13,6 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from gpusim.cli import console, keys, workers
-from gpusim.cli.deferred import plotting
 
 if TYPE_CHECKING:
     from gpusim.cli.settings import Settings
@@ -46,8 +45,9 @@ def read(config: DictConfig, job: Any, folder: Path, sweep: Any = None) -> tuple
     keys.conform(own, job.runtime.choices, list(job.overrides.task))
     conformed = OmegaConf.create(own)
     OmegaConf.copy_cache(config, conformed)  # so that ${now:...} is the same throughout
+    typed = {str(argument).lstrip("+").partition("=")[0] for argument in job.overrides.task}
     with _allowing_targets(own):
-        settings = read_settings(conformed, folder, sweep)
+        settings = read_settings(conformed, folder, sweep, typed)
     return importlib.import_module(f"gpusim.cli.tasks.{settings.task}"), settings
 
 
@@ -63,13 +63,4 @@ def _run(config: DictConfig) -> None:
 
 def run(config: DictConfig) -> None:
     console.start_logging()
-    if in_command:
-        return _run(config)
-
-    def run_and_plot() -> None:
-        try:
-            _run(config)
-        finally:
-            plotting.flush()
-
-    return workers.run_in_worker(run_and_plot)
+    return _run(config) if in_command else workers.run_in_worker(lambda: _run(config))

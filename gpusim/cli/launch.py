@@ -7,9 +7,8 @@ from typing import Any
 
 import hydra
 
-from gpusim.cli import jobs, keys, preflight
+from gpusim.cli import deferred, jobs, keys, preflight
 from gpusim.cli.arguments import prepare
-from gpusim.cli.deferred import plotting
 from gpusim.cli.main import CONF
 
 _OLD_HYDRA = hydra.__version__ < "1.4"
@@ -42,4 +41,4 @@ def run_hydra(arguments: Sequence[str]) -> None:
     except preflight.Refusal as refusal:
         raise refusal.args[0] from refusal.args[0].__cause__
     finally:
-        plotting.flush()
+        deferred.flush()

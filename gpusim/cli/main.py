@@ -55,3 +55,5 @@ def main() -> int:
         if not (signals.received or isinstance(error, KeyboardInterrupt)):
             raise
         return signals.report()
+    finally:
+        console.forget_warnings()

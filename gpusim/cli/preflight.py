@@ -13,8 +13,9 @@ from hydra.core.override_parser.types import Override, RangeSweep
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
-from gpusim.cli import jobs, signals, workers
+from gpusim.cli import deferred, jobs, signals, workers
 from gpusim.support.checks import InputError
+from gpusim.support.files import check_folder
 
 MAX_JOBS = 10_000
 
@@ -74,25 +75,22 @@ def _sweep_jobs(config: DictConfig) -> list[DictConfig]:
     return [loader.load_sweep_config(config, list(job)) for job in picks or [()]]
 
 
-def _check_folder(folder: Path) -> None:
-    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
-    if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
-        problem = "cannot be written to" if existing.is_dir() else "is a file"
-        raise InputError(f"output_dir={folder} cannot be used: {existing} {problem}.")
-
-
 def _check(config: DictConfig, sweep: bool) -> None:
     folder = Path(config.hydra.sweep.dir if sweep else config.hydra.run.dir)
-    _check_folder(folder)
+    check_folder(folder)
     launcher = str(OmegaConf.select(config, "hydra.launcher._target_")).rpartition(".")[2]
     configs = _sweep_jobs(config) if sweep else [config]
     if len({str(job.get("output_dir")) for job in configs}) > 1:
         raise InputError("output_dir cannot be swept: the jobs of a sweep share one folder.")
     with signals.leaving_at_once():
         importlib.import_module("gpusim.cli.settings")
+    styles = []
     for job in configs:
         task, settings = jobs.read(job, job.hydra, folder)
         task.check(settings, not sweep or launcher == "BasicLauncher")
+        styles += [settings.plot] * (sweep and settings.task == "simulate")
+    for style in styles:  # the jobs may run in other processes
+        deferred.publish_at_the_end(folder, style)
     if sweep and launcher in ("JoblibLauncher", "LocalLauncher") and os.name == "posix":
         until_the_end.enter_context(workers.guarded(joblib=launcher == "JoblibLauncher"))
 

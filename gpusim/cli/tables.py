@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from gpusim.campaigns.progress import rate_text
 from gpusim.cli.console import print_table
-from gpusim.cli.progress import rate_text
 from gpusim.results.rows import Row
 from gpusim.results.table import tables
 

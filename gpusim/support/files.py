@@ -14,6 +14,8 @@ from typing import IO
 
 import platformdirs
 
+from gpusim.support.checks import InputError
+
 log = logging.getLogger(__name__)
 
 
@@ -60,3 +62,10 @@ def _stand_in(folder: Path, reason: str) -> Path:
     temporary = tempfile.mkdtemp(prefix="gpusim-")
     atexit.register(shutil.rmtree, temporary, ignore_errors=True)
     return Path(temporary)
+
+
+def check_folder(folder: Path) -> None:
+    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
+        problem = "cannot be written to" if existing.is_dir() else "is a file"
+        raise InputError(f"output_dir={folder} cannot be used: {existing} {problem}.")

@@ -5,13 +5,14 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gpusim.support.checks import InputError
+from gpusim.support.identity import digest_of
 
 # Nothing says that a user's function can run in two threads at once.
 _one_call_at_a_time: dict[str, threading.RLock] = {}
@@ -34,15 +35,25 @@ def _imported(key: str, name: str) -> object:
         raise InputError(f"Cannot load {key}={name}: {type(error).__name__}: {error}") from error
 
 
+class FunctionError(InputError):
+    """A user's function raised, or gave what cannot be used. A simulation leaves here what it had counted."""
+
+    counts: Any = None
+    results: Any = None
+
+
 @dataclass(frozen=True)
 class UserFunction:
     key: str
     """The setting that names it."""
     function: Callable[..., Any]
+    _digest: str = field(default="", compare=False, repr=False)
 
     @staticmethod
     def given(key: str, value: object) -> "UserFunction":
         """From a callable, or from a name such as my_module.my_function."""
+        if isinstance(value, UserFunction):
+            return value
         found = _imported(key, value) if isinstance(value, str) else value
         if not callable(found):
             raise InputError(f"{key}={value} must name a Python function, as in my_module.my_function.")
@@ -57,11 +68,19 @@ class UserFunction:
         return str(getattr(inner, "__name__", type(inner).__name__))
 
     @property
+    def digest(self) -> str:
+        return self._digest or digest_of(self.function)
+
+    def pinned(self) -> "UserFunction":
+        """With the digest that it has now, for good."""
+        return UserFunction(self.key, self.function, self.digest)
+
+    @property
     def accepts_cupy(self) -> bool:
         return bool(getattr(self.function, "accepts_cupy", False))
 
-    def fault(self, problem: str) -> InputError:
-        return InputError(f"{self.key}={self.name} {problem}.")
+    def fault(self, problem: str) -> FunctionError:
+        return FunctionError(f"{self.key}={self.name} {problem}.")
 
     def __call__(self, *arguments: object) -> Any:
         try:

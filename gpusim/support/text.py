@@ -75,3 +75,11 @@ def parse_count(cell: str) -> int:
     if not (value >= 0 and value.is_integer()):
         raise ValueError(cell)
     return int(value)
+
+
+def short(count: float) -> str:
+    """1234567 as 1.23M."""
+    for scale, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if count >= 0.9995 * scale:
+            return f"{count / scale:.3g}{suffix}"
+    return f"{count:.3g}"

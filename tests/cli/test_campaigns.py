@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from gpusim.cli.tasks import simulate
+from gpusim.campaigns import curve_run
 from tests.helpers import read_csv, run_gpusim, start_gpusim
 
 QUICK = "code.length=128", "backend=native", "plot.formats=[]"
@@ -128,7 +128,7 @@ def test_a_signalled_run_resumes_to_the_counts_of_an_unbroken_one(cli, tmp_path,
             and process.poll() is None
             and not (tmp_path / "broken/results.csv").exists()
         ):
-            time.sleep(simulate.SAVE_SECONDS / 40)
+            time.sleep(curve_run.SAVE_SECONDS / 40)
         process.send_signal(number)
         _, errors = process.communicate(timeout=60)
     finally:

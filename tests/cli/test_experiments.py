@@ -107,7 +107,7 @@ def test_a_sweep_over_files(run):
     ran, err = run("experiment=a.yaml,b.yaml", "-m", "seed=1", **files)
     assert [summary(job) for job in ran] == [
         ("rayleigh", "chung", "scl", 8, 128),
-        ("awgn", "aga4", "sc", 32, 64),
+        ("awgn", "aga4", "sc", 1, 64),
     ]
     assert Path("out/multirun.yaml").is_file() and err.count("N is not a setting") == 1
 

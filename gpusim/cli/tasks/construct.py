@@ -2,24 +2,28 @@
 
 import logging
 
+from gpusim.campaigns.progress import showing
 from gpusim.channels.levels import Level
-from gpusim.cli.progress import constructing
 from gpusim.cli.settings import Settings
 from gpusim.codes.polar import PolarCode
 from gpusim.construction.export import write_reliability
+from gpusim.results.curves import AXIS_NAMES
 from gpusim.support.checks import InputError
 
 log = logging.getLogger(__name__)
 
 
 def _point(settings: Settings) -> Level:
-    if settings.ebn0_db is None and settings.polar.design_level is not None:
+    levels, axis = settings.points.levels, settings.points.axis
+    if not levels and settings.polar.design_level is not None:
         return settings.polar.design_level
-    if settings.ebn0_db is None or len(settings.ebn0_db) > 1:
+    if len(levels) != 1:
+        example = 0.05 if axis == "probability" else 2
         raise InputError(
-            "task=construct designs for one Eb/N0: give one, as in ebn0_db=2, or sweep them with -m."
+            f"task=construct designs for one {AXIS_NAMES[axis]}: give one, as in {axis}={example}, "
+            "or sweep them with -m."
         )
-    return Level("ebn0_db", settings.ebn0_db[0])
+    return levels[0]
 
 
 def check(settings: Settings, here: bool) -> None:
@@ -33,10 +37,10 @@ def check(settings: Settings, here: bool) -> None:
 
 def run(settings: Settings) -> None:
     level, folder = _point(settings), settings.job_dir
-    with constructing(settings.threads):
+    with showing(True, settings.threads):
         designed = settings.polar.at(level)
     assert isinstance(designed.code, PolarCode) and designed.reliability
     designed.write_code(folder / "code.pc")
     write_reliability(folder / "reliability.csv", designed.code, designed.reliability)
-    print(f"{designed.code}, by {settings.curve.constructor}. At {level} {designed.verdict}.")
+    print(f"{designed.code}, by {settings.polar.described['constructor']}. At {level} {designed.verdict}.")
     log.info("Wrote code.pc and reliability.csv in %s", folder)

@@ -28,8 +28,7 @@ class UserDecoder(Method):
     longest = MAX_LENGTH // 16
 
     def __post_init__(self) -> None:
-        if not isinstance(self.function, UserFunction):
-            object.__setattr__(self, "function", UserFunction.given("decoder.function", self.function))
+        object.__setattr__(self, "function", UserFunction.given("decoder.function", self.function))
 
     @property
     def described(self) -> dict[str, object]:

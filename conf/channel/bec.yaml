@@ -1,0 +1,2 @@
+# Erases each bit; its points are given by `probability`.
+name: bec

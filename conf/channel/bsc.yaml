@@ -1,0 +1,2 @@
+# Flips each bit; its points are given by `probability`.
+name: bsc

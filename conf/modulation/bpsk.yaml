@@ -1,0 +1,2 @@
+name: bpsk
+demapper: exact  # max_log is the same here

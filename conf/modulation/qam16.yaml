@@ -1,0 +1,2 @@
+name: qam16
+demapper: exact  # or max_log

@@ -1,0 +1,2 @@
+name: qam256
+demapper: exact  # or max_log

@@ -1,0 +1,2 @@
+name: qam64
+demapper: exact  # or max_log

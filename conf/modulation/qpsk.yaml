@@ -1,0 +1,2 @@
+name: qpsk
+demapper: exact  # max_log is the same here

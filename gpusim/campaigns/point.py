@@ -1,0 +1,44 @@
+"""One point from Python."""
+
+from collections.abc import Sequence
+
+from gpusim.backends.selection import select_backend
+from gpusim.campaigns.endings import handing_over
+from gpusim.campaigns.plan import ChannelLike, CodeLike, DecoderLike, Plan, checked_stop, one_level
+from gpusim.simulation.counts import Counts
+from gpusim.simulation.engine import PointRun
+from gpusim.simulation.frames import WHOLE
+from gpusim.simulation.stopping import Quota, Stop
+
+
+def simulate(
+    code: CodeLike,
+    ebn0_db: float | None = None,
+    decoder: DecoderLike = None,
+    *,
+    channel: ChannelLike = None,
+    modulation: str | None = None,
+    demapper: str | None = None,
+    coherence: int | None = None,
+    esn0_db: float | None = None,
+    probability: float | None = None,
+    stop: Stop | None = None,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    gpus: Sequence[int] | None = None,
+) -> Counts:
+    """Simulates one point. The counts are those that the command line gives for the same code and seed.
+
+    Args:
+        decoder: by default the code's own: SC for a polar code.
+        channel: by default AWGN, or a Design's own.
+    """
+    plan = Plan.given(
+        code, decoder, seed, channel, modulation=modulation, demapper=demapper, coherence=coherence
+    )
+    quota = Quota(checked_stop(stop), WHOLE)
+    setup = plan.setup(one_level(ebn0_db=ebn0_db, esn0_db=esn0_db, probability=probability))
+    run = PointRun(quota, setup.no_counts)
+    with handing_over(lambda: run.counts):
+        return run.run(setup.workers(select_backend(backend, threads, gpus)))
