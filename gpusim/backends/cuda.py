@@ -76,7 +76,7 @@ class Gpu:
         return self._cupy.empty(count, dtype)
 
     def upload(self, array: Any) -> Buffer:
-        return self._cupy.asarray(array)
+        return self._cupy.asarray(array, order="C")  # else CuPy keeps a transposed layout
 
     def download(self, buffer: Buffer) -> np.ndarray:
         return self._cupy.asnumpy(buffer)

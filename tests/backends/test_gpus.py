@@ -60,3 +60,11 @@ def test_old_cards_are_admitted_or_told_the_way(emulate, architecture, nvrtc, re
         assert not machine.contexts
     else:
         assert CupyBackend().gpus == [0]
+
+
+def test_an_array_laid_out_by_columns_is_uploaded_by_rows(emulate):
+    emulate()
+    ((gpu, _), *_), given = CupyBackend().shares(1), np.arange(6.0).reshape(2, 3).T
+    with gpu.current():
+        uploaded = gpu.upload(given)
+        assert uploaded.memory.flags.c_contiguous and np.array_equal(uploaded.get(), given)

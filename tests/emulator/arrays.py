@@ -57,11 +57,15 @@ def empty(shape, dtype=float):
     return ndarray(allocate(shape, dtype), Device())
 
 
-def asarray(a):
-    if isinstance(a, ndarray):
+def asarray(a, order=None):
+    """Like CuPy's, it keeps an array's columns-first layout unless told otherwise."""
+    if isinstance(a, ndarray) and (order is None or a.memory.flags.c_contiguous):
         return a
-    values = np.array(a)
-    array = empty(values.shape, values.dtype)
+    values = np.array(a.get() if isinstance(a, ndarray) else a)
+    if order is None and np.isfortran(values):
+        array = ndarray(allocate(values.shape[::-1], values.dtype).T, Device())
+    else:
+        array = empty(values.shape, values.dtype)
     get_current_stream().queue.append(lambda: np.copyto(array.memory, values))
     return array
 
