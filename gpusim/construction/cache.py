@@ -22,7 +22,7 @@ _DIGEST_BYTES = 32
 
 @functools.cache
 def _source_digest() -> str:
-    patterns = "channels/*.py", "construction/**/*.py", "kernels/construction/*"
+    patterns = "channels/*.py", "construction/**/*.py", "construction/**/*pp", "kernels/construction/*"
     paths = sorted(path for pattern in patterns for path in _PACKAGE.glob(pattern))
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 

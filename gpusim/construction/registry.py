@@ -12,6 +12,7 @@ from gpusim.construction.densities.tal_vardy import TalVardy
 from gpusim.construction.exact_phi import EXACT
 from gpusim.construction.function_phi import FunctionPhi
 from gpusim.construction.gaussian import GaussianApproximation
+from gpusim.construction.min_sum.constructor import MinSumEvolution
 from gpusim.construction.orders import NrSequence, PolarizationWeight, ReedMuller
 from gpusim.construction.phi import Phi
 from gpusim.construction.rca import Rca
@@ -22,6 +23,7 @@ from gpusim.support.checks import InputError
 PHIS: dict[str, Phi] = {"aga4": AGA4, "ega": EXACT, "chung": CHUNG, "aga2": AGA2, "aga3": AGA3}
 OTHERS: dict[str, Callable[..., Constructor]] = {
     "de": DensityEvolution,
+    "min_sum_de": MinSumEvolution,
     "tal_vardy": TalVardy,
     "bec": Bec,
     "rca": Rca,

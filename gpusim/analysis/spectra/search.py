@@ -6,6 +6,7 @@ lightest path that it turned away names the next weight worth a search.
 """
 
 import ctypes
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -13,17 +14,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusim.analysis.spectra.constraints import Constraints, times_sent
+from gpusim.analysis.spectra.oracle import NumpySearch
+from gpusim.codes.polar.code import MAX_LENGTH
 from gpusim.codes.polar.family import PolarFamily
 from gpusim.construction.densities.tree import address
-from gpusim.kernels.compiler import system_compiler
+from gpusim.kernels.compiler import CompilerError, system_compiler
 from gpusim.kernels.source import program
 from gpusim.support import progress
+
+log = logging.getLogger(__name__)
 
 MAX_WEIGHT = 16382
 """The search keeps LLRs in 16 bits."""
 MEMORY_LIMIT = 2**28
 """Bytes, for the search's tables."""
-_SLICE = 50_000_000
+_SLICE, _WORK_TO_BEGIN = 50_000_000, 100_000
 Packed = NDArray[np.uint64]
 
 
@@ -35,64 +40,85 @@ class Shell:
     count: int
     words: Packed
     """(stored, N / 64), first bit lowest."""
-    complete: bool
-    next_weight: int
-    """If complete, no codeword's weight lies between this shell's and that."""
-    work: int
+    complete_to: int
+    """With this shell, every codeword up to this weight is counted. Less than `weight` if a limit cut it short."""
 
 
 class _Tally(ctypes.Structure):
     _fields_ = [(name, ctypes.c_longlong) for name in ("work", "count", "stored", "finished", "excess")]
 
 
+def _library() -> ctypes.CDLL | None:
+    try:
+        library = system_compiler().load(program("analysis/spectra/search.cpp"))
+    except CompilerError as error:
+        log.warning("Searching for codewords in NumPy, which reaches far fewer: %s.", error)
+        return None
+    library.begin_search.restype = ctypes.c_void_p
+    return library
+
+
 class Search:
     """`work` counts steps, weighted so that a CPU does some 1e9 in a second. No clock enters the result."""
 
-    def __init__(self, code: PolarFamily, block_number: int, ignore_crc: bool, work: int) -> None:
-        block = code.blocks[block_number]
+    def __init__(
+        self, code: PolarFamily, block_number: int, ignore_crc: bool, work: int, compiled: bool = True
+    ) -> None:
+        block, sent = code.blocks[block_number], times_sent(code, block_number)
         self._constraints = Constraints.of(block, ignore_crc)
-        sent = times_sent(code, block_number)
         self._costs = np.minimum(np.where(block.known, MAX_WEIGHT + 1, sent), MAX_WEIGHT + 1).astype(np.int16)
-        self._library = system_compiler().load(program("analysis/spectra/search.cpp"))
-        self._library.begin_search.restype = ctypes.c_void_p
-        self._allowed, self._spent = work, 0
-        self.heaviest = int(sent.sum())
+        self._library = _library() if compiled else None
+        self._allowed, self._spent, self._heaviest = work, 0, int(sent.sum())
 
     def shells(self, max_weight: int, most_words: int | None) -> Iterator[Shell]:
         """Ends after the first that is incomplete. With `most_words` None, no word is stored."""
-        weight = 0
-        while weight <= min(max_weight, self.heaviest, MAX_WEIGHT):
-            shell = self._shell(weight, most_words)
-            yield shell
-            if not shell.complete:
+        weight, (length, words) = 0, self._constraints.columns.shape
+        while weight <= min(max_weight, self._heaviest, MAX_WEIGHT):
+            self._spent += length * length.bit_length() * (8 + 2 * words) + _WORK_TO_BEGIN
+            zero_word = int(weight == 0)
+            room = None if most_words is None else most_words + zero_word
+            count, found, tally = (self._compiled if self._library else self._in_numpy)(weight, room)
+            found = found[found.any(axis=1)][:most_words]
+            last = weight + tally.excess - 1
+            known_to = MAX_LENGTH if last >= self._heaviest else last
+            yield Shell(weight, max(count - zero_word, 0), found, known_to if tally.finished else weight - 1)
+            if not tally.finished:
                 return
-            weight, self._spent = shell.next_weight, self._spent + shell.work
-            most_words = None if most_words is None else most_words - len(shell.words)
+            weight, self._spent = last + 1, self._spent + tally.work
+            most_words = None if most_words is None else most_words - len(found)
 
-    def _shell(self, weight: int, most_words: int | None) -> Shell:
-        length, zero_word = self._costs.size, int(weight == 0)
-        room = 0 if most_words is None else most_words + zero_word
-        store = np.empty((room + 1, (length + 63) // 64), np.uint64)
-        roles, columns = self._constraints.roles, self._constraints.columns
+    def _store(self, room: int | None) -> Packed:
+        return np.zeros((room or 0, (self._costs.size + 63) // 64), np.uint64)
+
+    def _compiled(self, weight: int, room: int | None) -> tuple[int, Packed, _Tally]:
+        assert self._library
+        roles, columns, store = self._constraints.roles, self._constraints.columns, self._store(room)
         tables = address(roles), address(columns), columns.shape[1], address(self._costs)
-        search = ctypes.c_void_p(self._library.begin_search(length.bit_length() - 1, *tables, weight))
-        tally, left = _Tally(), self._allowed - self._spent - _work_to_begin(columns)
-        target = None if most_words is None else address(store), ctypes.c_longlong(room)
+        target = None if room is None else address(store), ctypes.c_longlong(len(store))
+        count, tally, left = 0, _Tally(), self._allowed - self._spent
+        search = ctypes.c_void_p(self._library.begin_search(roles.size.bit_length() - 1, *tables, weight))
         try:
-            while not tally.finished and tally.work < left and (most_words is None or tally.count <= room):
+            while not tally.finished and tally.work < left and (room is None or count <= room):
                 until = ctypes.c_longlong(min(left, tally.work + _SLICE))
                 self._library.run_search(search, until, *target, ctypes.byref(tally))
-                progress.report(
-                    f"Weight {weight}, work limit", min(1, (self._spent + tally.work) / self._allowed)
-                )
+                count, tally.count = count + tally.count, 0  # a whole search's may pass 64 bits
+                progress.report(f"Weight {weight}", min(1, (self._spent + tally.work) / self._allowed))
         finally:
             self._library.end_search(search)
-        words = store[: tally.stored]
-        words = words[words.any(axis=1)][:most_words]
-        count = max(tally.count - zero_word, 0)
-        work = tally.work + _work_to_begin(columns)
-        return Shell(weight, count, words, bool(tally.finished), weight + tally.excess, work)
+        return count, store[: tally.stored], tally
 
-
-def _work_to_begin(columns: Packed) -> int:
-    return len(columns) * len(columns).bit_length() * (8 + 2 * columns.shape[1])
+    def _in_numpy(self, weight: int, room: int | None) -> tuple[int, Packed, _Tally]:
+        search, store, count = (
+            NumpySearch(self._constraints, self._allowed - self._spent),
+            self._store(room),
+            0,
+        )
+        for word, slack, _ in search.words(self._costs.astype(float), weight):
+            if not slack and count < len(store):
+                packed = np.packbits(word, bitorder="little")
+                store[count].view(np.uint8)[: packed.size] = packed
+            count += not slack
+            if room is not None and count > room:
+                search.finished = False
+                break
+        return count, store[:count], _Tally(search.work, finished=search.finished, excess=search.excess)

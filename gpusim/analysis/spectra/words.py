@@ -10,6 +10,7 @@ from gpusim.codes.polar.family import PolarFamily
 from gpusim.support.arrays import BitArray, IntArray
 
 WORK = 1_500_000_000
+_BITS_AT_ONCE = 2**12
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class LightWords:
     """Every word up to this weight is here. Of the next weight, there may be some."""
     times_sent: IntArray
     """(N,): what each position of x weighs."""
+    ignores_crc: bool = False
 
     @property
     def bits(self) -> BitArray:
@@ -34,6 +36,16 @@ class LightWords:
     def counts(self) -> dict[int, int]:
         weights, counts = np.unique(self.weights, return_counts=True)
         return dict(zip(weights.tolist(), counts.tolist(), strict=True))
+
+    def overlaps(self, count: int) -> IntArray:
+        """(count, count): the weight that each two of the first words share."""
+        octets, result = self.packed[:count].view(np.uint8), np.zeros((count, count), np.float32)
+        for first in range(0, self.times_sent.size, _BITS_AT_ONCE):
+            sent = self.times_sent[first : first + _BITS_AT_ONCE].astype(np.float32)
+            bits = np.unpackbits(octets[:, first // 8 :], 1, sent.size, bitorder="little")
+            used = np.flatnonzero(bits.any(axis=0))
+            result += (bits[:, used] * sent[used]) @ bits[:, used].T
+        return result.astype(np.int64)
 
     def complete(self, weight: int) -> bool:
         return weight <= self.complete_to
@@ -64,5 +76,11 @@ def light_words(
         for shell in Search(code, block_number, ignore_crc, work).shells(most, min(most_words, room)):
             packed.append(shell.words)
             weights += [shell.weight] * len(shell.words)
-            complete_to = min(shell.next_weight - 1, most) if shell.complete else complete_to
-    return LightWords(np.concatenate(packed), np.array(weights, np.int64), complete_to, sent)
+            complete_to = shell.complete_to
+    return LightWords(
+        np.concatenate(packed),
+        np.array(weights, np.int64),
+        complete_to,
+        sent,
+        ignore_crc and block.crc.width > 0,
+    )

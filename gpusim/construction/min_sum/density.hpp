@@ -88,8 +88,14 @@ struct Coarsened : Density {
 
 inline int larger(int a, int b) { return a < b ? b : a; }
 
-inline Density check_node(const Density& first, const Density& second) {
-    const int scale = larger(first.scale, second.scale);
+inline int scale_for(const Density& density, int bins) {
+    int scale = density.scale;
+    for (int over = larger(density.half - 1, 0) / bins; over; over >>= 1) scale++;
+    return scale;
+}
+
+inline Density check_node(const Density& first, const Density& second, int bins) {
+    const int scale = larger(scale_for(first, 4 * bins), scale_for(second, 4 * bins));
     const Coarsened a(first, scale), b(second, scale);
     const Density child = Density::empty(larger(a.half, b.half), a.sure * b.sure, scale);
     double a_wrong = 0, a_right = a.sure, b_wrong = 0, b_right = b.sure;  // beyond x
@@ -102,12 +108,6 @@ inline Density check_node(const Density& first, const Density& second) {
     }
     child.at[0] = a.at[0] + (a_wrong + a_right) * b.at[0];
     return child;
-}
-
-inline int scale_for(const Density& density, int bins) {
-    int scale = density.scale;
-    for (int over = larger(density.half - 1, 0) / bins; over; over >>= 1) scale++;
-    return scale;
 }
 
 inline void add_scaled(double* __restrict sum, const double* __restrict terms, double factor, int count) {

@@ -87,9 +87,14 @@ def coarsened(density: Density, scale: int) -> Density:
     return Density(masses, density.sure, scale)
 
 
-def check_node(a: Density, b: Density) -> Density:
-    scale = max(a.scale, b.scale)
-    a, b = coarsened(a, scale), coarsened(b, scale)
+def _aligned(a: Density, b: Density, bins: int) -> tuple[Density, Density]:
+    """On the finest lattice on which neither has more than `bins` steps to a side."""
+    scale = max(each.scale + (max(each.half - 1, 0) // bins).bit_length() for each in (a, b))
+    return coarsened(a, scale), coarsened(b, scale)
+
+
+def check_node(a: Density, b: Density, bins: int) -> Density:
+    a, b = _aligned(a, b, 4 * bins)  # it is cheap, and its output may be much narrower
     half = max(a.half, b.half)
     own, other = np.array(a.sides(half)), np.array(b.sides(half))
 
@@ -101,11 +106,9 @@ def check_node(a: Density, b: Density) -> Density:
     pairs = own[:, None] * b_beyond[None, :, :-1] + a_beyond[:, None, 1:] * other[None]
     zero = a.masses[a.half] + a_beyond[:, 0].sum() * b.masses[b.half]
     masses = np.concatenate([(pairs[0, 1] + pairs[1, 0])[::-1], [zero], pairs[0, 0] + pairs[1, 1]])
-    return Density(masses, a.sure * b.sure, scale)
+    return Density(masses, a.sure * b.sure, a.scale)
 
 
 def variable_node(a: Density, b: Density, bins: int) -> Density:
-    """On the finest lattice on which neither has more than `bins` steps to a side."""
-    scale = max(each.scale + (max(each.half - 1, 0) // bins).bit_length() for each in (a, b))
-    a, b = coarsened(a, scale), coarsened(b, scale)
-    return Density(np.convolve(a.masses, b.masses), a.sure + a.masses.sum() * b.sure, scale)
+    a, b = _aligned(a, b, bins)
+    return Density(np.convolve(a.masses, b.masses), a.sure + a.masses.sum() * b.sure, a.scale)

@@ -14,7 +14,7 @@ from gpusim.construction.densities import tree
 from gpusim.construction.min_sum import density
 from gpusim.construction.min_sum.density import Density
 from gpusim.construction.min_sum.inputs import Position, densities_of
-from gpusim.support import progress
+from gpusim.support import checks, progress
 from gpusim.support.arrays import BoolArray, FloatArray, IntArray
 
 BINS = 64
@@ -23,6 +23,8 @@ RESOLVED = 1e-40
 _USELESS = 0.02
 _COMPILED_SIZE = 2**12
 _TINY = 1e-300
+_MARGIN = 1e-3
+_NODES = density.check_node, density.variable_node
 Rule = Callable[[FloatArray, FloatArray], FloatArray]
 
 
@@ -31,6 +33,10 @@ class _Settings(ctypes.Structure):
         (name, ctypes.c_double)
         for name in ("bins", "most_bins", "tolerance", "useless", "negligible", "floor")
     ]
+
+
+def checked_bins(key: str, value: object) -> int:
+    return checks.whole_number(key, value, 32, 512)
 
 
 def _butterfly(values: FloatArray, check: Rule, variable: Rule) -> FloatArray:
@@ -60,7 +66,7 @@ class _Evolution:
             self._split(densities, kinds, start)
         else:
             a, b = (densities[kind] for kind in kinds)
-            leaves = density.check_node(a, b), density.variable_node(a, b, max(a.half, b.half, 1))
+            leaves = (node(a, b, max(a.half, b.half, 1)) for node in _NODES)
             errors = np.maximum([leaf.error for leaf in leaves], _TINY)
             scores[:] = np.log(np.maximum(1 - 2 * errors, _TINY) / (2 * errors))
             self.settings.floor = max(self.settings.floor, self.settings.negligible * errors[wanted].max())
@@ -82,10 +88,9 @@ class _Evolution:
         numbers, child_kinds = np.unique(kinds[:half] * len(densities) + kinds[half:], return_inverse=True)
         pairs = [(densities[n // len(densities)], densities[n % len(densities)]) for n in numbers]
         bins = int(min(settings.bins * math.sqrt(half / len(pairs)), settings.most_bins))
-        nodes = density.check_node, lambda a, b: density.variable_node(a, b, bins)
-        for first, node in zip((start, start + half), nodes, strict=True):
+        for first, node in zip((start, start + half), _NODES, strict=True):
             if self.wanted[first : first + half].any():
-                children = [density.trimmed(node(a, b), settings.tolerance / half) for a, b in pairs]
+                children = [density.trimmed(node(a, b, bins), settings.tolerance / half) for a, b in pairs]
                 self.evolve(children, child_kinds, first)
             if half >= _COMPILED_SIZE or not self.library:
                 progress.report("Min-sum density evolution", (first + half) / self.wanted.size)
@@ -119,3 +124,19 @@ def error_scores(
 def log_errors(scores: FloatArray) -> FloatArray:
     """ln Pe. An index that was not wanted has -infinity."""
     return -np.logaddexp(0, np.nan_to_num(scores, nan=np.inf)) - math.log(2)
+
+
+def bounded(
+    positions: Sequence[Position], kinds: IntArray, wanted: BoolArray | None = None, bins: int = BINS
+) -> tuple[FloatArray, FloatArray]:
+    """`error_scores`, and ln of an upper bound on each Pe.
+
+    Half the bins give about four times the error. So the two results differ by about three times the finer one's
+    error, and that difference is added to it. _MARGIN covers the tails that were trimmed.
+    """
+    scores = error_scores(positions, kinds, wanted, bins=bins)
+    fine, coarse = log_errors(scores), log_errors(error_scores(positions, kinds, wanted, bins=bins // 2))
+    with np.errstate(invalid="ignore"):  # an index that is not wanted
+        gap = np.abs(np.nan_to_num(fine - coarse))
+    # The gap is wide only where one of the two is Chernoff's bound.
+    return scores, np.minimum(fine + np.minimum(gap, 1) + _MARGIN, -math.log(2))

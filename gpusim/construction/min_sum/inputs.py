@@ -32,6 +32,17 @@ def _reach(law: Law) -> float:
     return float(llrs[min(int(np.sum(overlap > _TAIL * overlap[0])), llrs.size - 1)])
 
 
+def _step(laws: list[Law]) -> float:
+    """Discrete laws whose `atoms` lie on a lattice keep it, so that a tie stays a tie."""
+    step = max(map(_reach, laws), default=1.0) / STEPS
+    if atoms := [law.atoms[0] for law in laws if hasattr(law, "atoms")]:
+        values = np.abs(np.concatenate(atoms))
+        values = values[(values > 0) & np.isfinite(values)]
+        if len(atoms) == len(laws) and values.size and (unit := values.min()) >= step:
+            return float(unit) if np.abs(values / unit - np.rint(values / unit)).max() < 1e-6 else step
+    return step
+
+
 def _rounded(law: Law, step: float) -> Density:
     edges = (np.arange(STEPS + 1) + 0.5) * step
     below, above = law.probability_below(np.append(-edges[::-1], edges)), law.probability_above(edges)
@@ -43,12 +54,8 @@ def _rounded(law: Law, step: float) -> Density:
 
 def densities_of(positions: Sequence[Position], bins: int) -> list[Density]:
     laws = {id(law): law for position in positions for law in position or ()}
-    step = max(map(_reach, laws.values()), default=1.0) / STEPS
-    rounded = {key: _rounded(law, step) for key, law in laws.items()}
-    # A discrete channel fills every n-th point only. On that lattice its evolution is exact.
-    used = [np.flatnonzero(each.masses) - each.half for each in rounded.values()]
-    stride = int(np.gcd.reduce(np.concatenate([[0], *used]))) or 1
-    single = {key: each._replace(masses=each.masses[::stride]) for key, each in rounded.items()}
+    step = _step(list(laws.values()))
+    single = {key: _rounded(law, step) for key, law in laws.items()}
 
     def summed(position: tuple[Law, ...]) -> Density:
         terms = [single[id(law)] for law in position] or [ERASED]

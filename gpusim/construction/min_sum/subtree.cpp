@@ -73,7 +73,7 @@ struct Node {
     void evolve(Settings& settings) const {
         if (settled_as_useless(settings) || settled_as_negligible(settings)) return;
         if (size > 2) return split(settings);
-        Density worse = check_node(densities[kinds[0]], densities[kinds[1]]);
+        Density worse = check_node(densities[kinds[0]], densities[kinds[1]], 1 << 20);
         leaf(0, worse.error(), settings);
         leaf(1, error_of_sum(densities[kinds[0]], densities[kinds[1]]), settings);
         worse.release();
@@ -100,7 +100,7 @@ struct Node {
             for (int k = 0; k < pairs; k++) {
                 const Density &a = densities[kinds[first_with[k]]],
                               &b = densities[kinds[first_with[k] + half]];
-                children[k] = start ? variable_node(a, b, bins) : check_node(a, b);
+                children[k] = start ? variable_node(a, b, bins) : check_node(a, b, bins);
                 children[k].trim(settings.tolerance / half);
             }
             Node{&children[0], pairs, &child_kinds[0], half, wanted + start, scores + start}.evolve(settings);
