@@ -1,4 +1,5 @@
 import collections
+import math
 
 import numpy as np
 import pytest
@@ -10,9 +11,10 @@ from gpusim.analysis import spectrum
 from gpusim.analysis.spectra import search
 from gpusim.analysis.spectra.words import light_words
 from gpusim.codes.nr.code import NRCode
+from gpusim.codes.polar.block import transform
 from gpusim.codes.polar.code import PolarCode
 from gpusim.codes.polar.family import PolarFamily
-from tests.analysis.helpers import every_payload, reed_muller
+from tests.analysis.helpers import every_payload, every_word, reed_muller
 
 
 @st.composite
@@ -47,6 +49,30 @@ def assert_finds_every_word(code):
 @given(small_codes())
 def test_the_words_are_those_of_brute_force(code):
     assert_finds_every_word(code)
+
+
+@given(
+    st.integers(0, 2**32),
+    st.sampled_from([32, 64, 256]),
+    st.sampled_from([{}, {"systematic": True}, {"convolution": 133}]),
+)
+def test_high_rates_obey_macwilliams_identity(seed, size, extra):
+    mask = np.ones(size, bool)
+    mask[np.random.default_rng(seed).choice(size // 2, 6, replace=False)] = False
+    code = PolarCode(mask, "0x13", **extra)
+    block, units = code.blocks[0], np.eye(size, dtype=np.uint8)
+    messages = block.message_of(units)
+    frozen = transform(units)[:, ~mask] if block.systematic else messages[:, ~mask]
+    checks = np.hstack([frozen, messages @ block.crc_checks.T % 2])
+    dual = collections.Counter((every_word(10) @ checks.T % 2).sum(axis=1).tolist())
+    found = spectrum(code, 128 // size + 3)
+    for w in range(1, found.max_weight + 1):
+        terms = (
+            n * (-1) ** k * math.comb(j, k) * math.comb(size - j, w - k)
+            for j, n in dual.items()
+            for k in range(w + 1)
+        )
+        assert found.counts.get(w, 0) * 2**10 == sum(terms)
 
 
 def test_5g_words_are_those_of_brute_force():

@@ -139,4 +139,5 @@ def bounded(
     with np.errstate(invalid="ignore"):  # an index that is not wanted
         gap = np.abs(np.nan_to_num(fine - coarse))
     # The gap is wide only where one of the two is Chernoff's bound.
-    return scores, np.minimum(fine + np.minimum(gap, 1) + _MARGIN, -math.log(2))
+    bounds = np.minimum(fine + np.minimum(gap, 1) + _MARGIN, -math.log(2))
+    return scores, np.where(scores < math.log(_USELESS), -math.log(2), bounds)  # those may be estimates
