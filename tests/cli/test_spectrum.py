@@ -46,7 +46,12 @@ def test_ctrl_c_keeps_the_weights_that_are_done(cli, monkeypatch):
 
 @pytest.mark.parametrize(
     ("argument", "cause"),
-    [("task.max_weight=0", "task.max_weight"), ("code=turbo", "polar codes"), ("seed=0", "needs one code")],
+    [
+        ("task.max_weight=0", "task.max_weight"),
+        ("code=turbo", "polar codes"),
+        ("seed=0", "needs one code"),
+        ("code.length=1048576 ebn0_db=2", "256.0 MiB"),
+    ],
 )
 def test_bad_input(cli, argument, cause):
-    assert cause in cli("task=spectrum", argument, code=2).err
+    assert cause in cli("task=spectrum", *argument.split(), code=2).err

@@ -27,6 +27,16 @@ def _dependent(block: Block) -> BoolArray:
     return ~block.unfrozen & (block.pre_transform.reached if block.pre_transform else False)
 
 
+def table_bytes(length: int, checks: int) -> int:
+    """For the constraints and the search's tables."""
+    words = (checks + 63) // 64
+    return length * (length.bit_length() * (10 + 8 * words) + 200 * (1 + words))
+
+
+def bytes_needed(block: Block) -> int:
+    return table_bytes(block.length, int(_dependent(block).sum()) + block.crc.width)
+
+
 def _checks_on_u(block: Block, ignore_crc: bool) -> BitArray:
     dependent = np.flatnonzero(_dependent(block))
     frozen = np.zeros((dependent.size, block.length), np.uint8)
@@ -55,12 +65,6 @@ class Constraints:
     """(N,): FREE, FROZEN to 0, or CHECKED: the last bit of a parity check."""
     columns: NDArray[np.uint64]
     """(N, words): the checks that hold each bit of u, packed, in the order of their last bits."""
-
-    @staticmethod
-    def bytes_needed(block: Block) -> int:
-        """For these and for the search's tables."""
-        words = (int(_dependent(block).sum()) + block.crc.width + 63) // 64
-        return block.length * (block.length.bit_length() * (10 + 8 * words) + 200 * (1 + words))
 
     @staticmethod
     def of(block: Block, ignore_crc: bool) -> "Constraints":

@@ -4,7 +4,7 @@ import collections
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gpusim.analysis.spectra.constraints import Constraints
+from gpusim.analysis.spectra.constraints import bytes_needed
 from gpusim.analysis.spectra.search import MAX_WEIGHT, MEMORY_LIMIT, Search
 from gpusim.codes.polar.family import PolarFamily
 from gpusim.support import checks, machine
@@ -66,7 +66,7 @@ def _of_frame(blocks: list[dict[int, int]], max_weight: int) -> dict[int, int]:
 
 def growing_spectrum(code: PolarFamily, max_weight: int | None, work: int) -> Iterator[Spectrum]:
     """What is known after each step of the search."""
-    check_memory(Constraints.bytes_needed(code.blocks[0]))
+    check_memory(bytes_needed(code.blocks[0]))
     most, numbers = min(max_weight or MAX_WEIGHT, code.length), range(len(code.blocks))
     searches = [Search(code, n, False, work // len(numbers)).shells(most, None) for n in numbers]
     counts: list[dict[int, int]] = [{} for _ in numbers]

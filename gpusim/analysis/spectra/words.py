@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusim.analysis.spectra.constraints import Constraints, times_sent
+from gpusim.analysis.spectra.constraints import bytes_needed, times_sent
 from gpusim.analysis.spectra.search import MAX_WEIGHT, MEMORY_LIMIT, Packed, Search
 from gpusim.codes.polar.family import PolarFamily
 from gpusim.support.arrays import BitArray, IntArray
@@ -70,7 +70,7 @@ def light_words(
     """
     block, sent = code.blocks[block_number], times_sent(code, block_number)
     packed, weights, complete_to = [np.zeros(((0, (block.length + 63) // 64)), np.uint64)], [], -1
-    room = (memory - Constraints.bytes_needed(block)) // (3 * 8 * packed[0].shape[1])
+    room = (memory - bytes_needed(block)) // (3 * 8 * packed[0].shape[1])
     most = MAX_WEIGHT if max_weight is None else min(max_weight, MAX_WEIGHT)
     if room > 0:
         for shell in Search(code, block_number, ignore_crc, work).shells(most, min(most_words, room)):

@@ -2,7 +2,8 @@
 
 import logging
 
-from gpusim.analysis.spectra.counts import Spectrum, checked_limits, growing_spectrum
+from gpusim.analysis.spectra.constraints import table_bytes
+from gpusim.analysis.spectra.counts import Spectrum, check_memory, checked_limits, growing_spectrum
 from gpusim.campaigns.progress import showing
 from gpusim.cli.console import print_table
 from gpusim.cli.settings import Settings
@@ -44,16 +45,24 @@ def _code(settings: Settings) -> PolarFamily:
 
 def check(settings: Settings, here: bool) -> None:
     _limits(settings)
-    if isinstance(settings.design, Design):
-        _point(settings, settings.design)
-    elif not isinstance(settings.design.code, PolarFamily):
+    if isinstance(design := settings.design, Design):
+        _point(settings, design)
+        frozen = design.matching.mother_length - design.info_bits
+        check_memory(
+            table_bytes(design.matching.mother_length, frozen if design.convolution else design.crc.width)
+        )
+    elif not isinstance(design.code, PolarFamily):
         raise InputError("task=spectrum is about polar codes; leave out code=turbo.")
 
 
 def _report(settings: Settings, code: PolarFamily, found: Spectrum) -> None:
     rows = [row | {"complete": str(row["complete"]).lower()} for row in found.rows]
     write_csv(settings.job_dir / "spectrum.csv", COLUMNS, rows)
-    shown = (row.values() for row in rows if row["count"] or row["weight"] == found.max_weight)
+    shown = (
+        row.values()
+        for row in rows
+        if row["count"] or row["weight"] in (found.complete_to + 1, found.max_weight)
+    )
     print_table(f"Light codewords of {code}", COLUMNS, map(list, shown))
     log.info("Wrote spectrum.csv in %s", settings.job_dir)
 
