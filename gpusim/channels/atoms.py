@@ -21,6 +21,8 @@ def _log(probability: float) -> float:
 
 
 class Atomic(Law):
+    """The error probability and the measures of information take each value for a true LLR."""
+
     @abc.abstractmethod
     def _atoms(self) -> Atoms: ...
 
@@ -46,7 +48,7 @@ class Atomic(Law):
         return self._tails[2][np.searchsorted(self._tails[0], llr, "right")]
 
     def log_error_probability(self) -> float:
-        return _log(float(self.atoms[1] @ (1 - np.sign(self.atoms[0]))) / 2)
+        return _log(float(self.atoms[1] @ scipy.special.expit(-np.abs(self.atoms[0]))))
 
     def log_bhattacharyya(self) -> float:
         root = np.exp(-np.abs(self.atoms[0]) / 2)

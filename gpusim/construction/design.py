@@ -15,7 +15,7 @@ from gpusim.codes.polar.pre_transform import check_convolved_length, parse_convo
 from gpusim.construction.asking import reliability_from
 from gpusim.construction.designed import Designed
 from gpusim.construction.estimates import has_sc_bound, standard_estimates, with_outage
-from gpusim.construction.lengths import check_given_set, matching_for, warn_once
+from gpusim.construction.lengths import matching_for, matching_of_file, warn_once
 from gpusim.construction.naming import chosen
 from gpusim.construction.positions import Placement, PositionLaws
 from gpusim.construction.reliability import Reliability, log10_sum
@@ -69,7 +69,7 @@ class Design:
         self.length = checks.whole_number("code.length", length, 2, MAX_LENGTH)
         self.info_bits = check_payload(info_bits, self.length, self.crc)
         self._count, self.constructor = self.info_bits + self.crc.width, self._choice.constructor
-        self.matching = matching_for(self.length, self._count, rate_matching, self._choice.follows_positions)
+        self.matching = matching_for(self.length, self._count, rate_matching, self._choice)
         self.systematic = checks.truth("code.systematic", systematic)
         self.convolution = None if convolution is None else parse_convolution(convolution)
         if self.convolution:
@@ -90,9 +90,9 @@ class Design:
         )
         if channel is not None:  # or it may yet be put on the channel that its design point is meant for
             self._check_design_axis()
-        self._fit()
+        self._fit(rate_matching == "auto")
 
-    def _fit(self) -> None:
+    def _fit(self, auto: bool) -> None:
         if fitted := getattr(self.constructor, "fitted", None):
             self.constructor = fitted(self.matching.mother_length, self._count)
         given: Any = self.constructor
@@ -102,9 +102,9 @@ class Design:
             axis, name = self.design_level.axis, self._choice.name
             warn_once("constructor.design_%s does not change the code of constructor=%s.", axis, name)
         if self._choice.is_file and self.shape.mapped:
-            if given.order is None:
-                check_given_set(given.unfrozen, self.matching, self.source)
-            self.digest = self.code().fingerprint[:12]  # skipping positions reaches further into an ordering
+            self.matching = matching_of_file(self.matching, auto, given.order, given.unfrozen, self.source)
+            # Skipping positions reaches further into an ordering. Its code is the same on any channel.
+            self.digest = self._code_from(self._ranked(Level(self.medium.axes[0], 0.1))[0]).fingerprint[:12]
 
     def _check_design_axis(self) -> None:
         if self.design_level and self.design_level.axis not in self.medium.axes:

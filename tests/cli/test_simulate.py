@@ -98,7 +98,7 @@ def test_construct(cli, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("code.length=1000", "the nearest are 512 and 1024"),
+        ("code.length=1000.5", "not a whole number"),
         ("code.length=2097152", "too long for decoder=sc"),
         ("code.info_bits=2000", "does not fit"),
         ("code.rate=1/0", "code.rate=1/0"),

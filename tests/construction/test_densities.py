@@ -12,14 +12,20 @@ from gpusim.channels import Awgn, channel_at
 from gpusim.construction import rca
 from gpusim.construction.densities import tree
 from gpusim.construction.densities.evolution import DensityEvolution
-from gpusim.construction.densities.tal_vardy import TalVardy, bound_mixture
+from gpusim.construction.densities.tal_vardy import TalVardy
+from gpusim.construction.positions import PositionLaws
 from gpusim.construction.registry import constructor_named
 from gpusim.construction.reliability import walk_tree
 from gpusim.decoders.nodes import box_plus
 from gpusim.support import progress
+from tests.construction.laws import Mixture
 from tests.helpers import all_payloads
 
 CHANNELS = [channel_at("awgn", 1, 0.5), channel_at("rayleigh", 3, 0.5)]
+
+
+def bound_mixture(weights, crossovers, length, mu):
+    return TalVardy(mu).compute(PositionLaws.equal(Mixture(tuple(weights), tuple(crossovers)), length))
 
 
 @pytest.fixture(params=["compiled", "numpy"])
@@ -32,17 +38,17 @@ def either_way(request, monkeypatch):
     st.sampled_from(["awgn", "rayleigh"]), st.floats(-40, 40), st.integers(1, 8), st.sampled_from([4, 6, 32])
 )
 def test_lower_is_below_upper(name, ebn0_db, stages, mu):
-    bounds = TalVardy(mu).compute(channel_at(name, ebn0_db, 0.5), 2**stages)
+    bounds = TalVardy(mu).compute(PositionLaws.equal(channel_at(name, ebn0_db, 0.5), 2**stages))
     assert np.isfinite(bounds.score).all() and np.isfinite(bounds.log10_pe_lower).all()
     assert (bounds.log10_pe_lower <= bounds.log10_pe).all()
 
 
 @pytest.mark.parametrize("channel", CHANNELS)
 def test_the_gap_narrows_as_mu_grows_and_holds_density_evolution(channel):
-    evolved = DensityEvolution().compute(channel, 512).log10_pe
+    evolved = DensityEvolution().compute(PositionLaws.equal(channel, 512)).log10_pe
     resolved, gaps, undecided = evolved > -16, [], []
     for mu in (8, 32, 128, 256):
-        bounds = TalVardy(mu).compute(channel, 512)
+        bounds = TalVardy(mu).compute(PositionLaws.equal(channel, 512))
         gaps.append((10**bounds.log10_pe - 10**bounds.log10_pe_lower).sum())
         undecided.append(bounds.undecided(256))
         assert (evolved < bounds.log10_pe + 0.002)[resolved].all()
@@ -52,7 +58,7 @@ def test_the_gap_narrows_as_mu_grows_and_holds_density_evolution(channel):
 
 
 def test_beyond_its_resolution_density_evolution_keeps_the_partial_order():
-    found = DensityEvolution().compute(channel_at("awgn", 4, 0.5), 1024)
+    found = DensityEvolution().compute(PositionLaws.equal(channel_at("awgn", 4, 0.5), 1024))
     index = np.arange(1024)
     assert found.log10_pe.min() < -500
     for bit in range(10):
@@ -105,11 +111,11 @@ def test_all_agree_with_genie_aided_sc(channel):
         a, b = np.split(llr.reshape(frames, 2**stage, -1), 2, axis=2)
         llr = np.concatenate([box_plus(a, b), a + b], axis=2)
     errors = (llr.reshape(frames, 32) < 0).sum(axis=0)
-    bounds = TalVardy().compute(channel, 32)
+    bounds = TalVardy().compute(PositionLaws.equal(channel, 32))
     for log10_pe in (
         bounds.log10_pe,
         bounds.log10_pe_lower,
-        DensityEvolution().compute(channel, 32).log10_pe,
+        DensityEvolution().compute(PositionLaws.equal(channel, 32)).log10_pe,
     ):
         assert (
             min(stats.binomtest(k, frames, 10**p).pvalue for k, p in zip(errors, log10_pe, strict=True))
@@ -123,9 +129,11 @@ def test_all_agree_with_genie_aided_sc(channel):
 
 @pytest.mark.parametrize("constructor", [TalVardy(32), DensityEvolution(256)])
 def test_numpy_gives_what_the_compiled_code_gives(monkeypatch, constructor):
-    compiled = constructor.compute(CHANNELS[1], 64)
+    compiled = constructor.compute(PositionLaws.equal(CHANNELS[1], 64))
     monkeypatch.setattr(tree, "compiled", lambda file: None)
-    assert constructor.compute(CHANNELS[1], 64).log10_pe == pytest.approx(compiled.log10_pe, rel=1e-6)
+    assert constructor.compute(PositionLaws.equal(CHANNELS[1], 64)).log10_pe == pytest.approx(
+        compiled.log10_pe, rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("mean", [1e-3, 0.3, 2, 40, 5000, 2e4])
@@ -149,7 +157,7 @@ def test_rca_adds_reciprocal_means_at_a_check_node(mean):
 @pytest.mark.slow
 def test_aff3cts_tal_vardy_files_differ_only_in_near_ties(reference_data, name, sigma):
     order = np.array((reference_data / f"orderings/{name}.pc").read_text().split()[3:], int)
-    bounds, count = TalVardy().compute(Awgn(sigma**2), order.size), order.size // 2
+    bounds, count = TalVardy().compute(PositionLaws.equal(Awgn(sigma**2), order.size)), order.size // 2
     theirs = np.isin(np.arange(order.size), order[:count])
     differing = bounds.log10_pe[theirs != bounds.best(count)]
     assert differing.size <= order.size // 256

@@ -1,20 +1,20 @@
 """Density evolution (Mori and Tanaka, 2009) of the true channel's quantised LLR."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from gpusim.channels import Channel
 from gpusim.construction.cache import cached
 from gpusim.construction.densities import tree
 from gpusim.construction.densities.grid import Grid
 from gpusim.construction.densities.tree import Nodes
 from gpusim.construction.exact_phi import EXACT
-from gpusim.construction.gaussian import log10_error_probability, log_means_below
-from gpusim.construction.positions import PositionLaws
-from gpusim.construction.reliability import Reliability
+from gpusim.construction.gaussian import log10_error_probability, phi_rule, unequal_log_means
+from gpusim.construction.positions import Pairing, PositionLaws
+from gpusim.construction.reliability import Reliability, UnequalConstructor
 from gpusim.support import checks, machine
 from gpusim.support.arrays import BoolArray, FloatArray
 from gpusim.support.checks import InputError
@@ -50,28 +50,31 @@ class _Evolving:
         return densities, np.where(narrow, np.log(2 * certainty * (1 + certainty) + 1e-300), log_mean)
 
     def settled(self, nodes: Nodes, levels: int) -> BoolArray:
-        return ~np.isnan(nodes[1])
+        return np.asarray(~np.isnan(nodes[1]).any(axis=1))
 
-    def leaves(self, nodes: Nodes, levels: int) -> FloatArray:
-        densities, root = nodes
-        gaussian = ~np.isnan(root)
-        log_mean = log_means_below(np.where(gaussian, root, 0), levels, EXACT.check_node_log)
+    def leaves(self, nodes: Nodes, pairings: Sequence[Pairing]) -> FloatArray:
+        densities, gaussian = nodes[0][:, 0], ~np.isnan(nodes[1][:, 0])
+        log_mean = unequal_log_means(np.where(gaussian[:, None], nodes[1], 0), pairings, phi_rule(EXACT))
         log10_pe = log10_error_probability(log_mean)
         score = _logit_of_error(log10_pe, log_mean)
         error = (densities[~gaussian] * self._grid.crossover).sum(axis=1)
         log10_pe[~gaussian, 0], score[~gaussian, 0] = np.log10(error), np.log(0.5 / error - 1)
         return np.stack([score, log10_pe], axis=-1)
 
-    def children(self, nodes: Nodes, last: bool) -> tuple[Nodes, Nodes]:
-        grid = self._grid
-        log_z = np.log((nodes[0] * grid.bhattacharyya).sum(axis=1))
-        return self.nodes(grid.check_node(nodes[0]), log_z + math.log(2)), self.nodes(
-            grid.variable_node(nodes[0]), 2 * log_z
-        )
+    def _log_z(self, nodes: Nodes) -> FloatArray:
+        """A near perfect input is followed beside a worse one, when the grid holds its Z no more."""
+        densities, log_mean = nodes
+        on_grid = np.log(np.maximum((densities * self._grid.bhattacharyya).sum(axis=1), 1e-300))
+        return np.where(log_mean > 0, -np.exp(log_mean) / 4, on_grid)
+
+    def children(self, first: Nodes, second: Nodes, last: bool) -> tuple[Nodes, Nodes]:
+        one, other = self._log_z(first), self._log_z(second)
+        check = self.nodes(self._grid.check_node(first[0], second[0]), np.logaddexp(one, other))
+        return check, self.nodes(self._grid.variable_node(first[0], second[0]), one + other)
 
 
 @dataclass(frozen=True)
-class DensityEvolution:
+class DensityEvolution(UnequalConstructor):
     """`bins` is the number of steps in the grid of |L| from 0 to 80."""
 
     bins: int = 2048
@@ -81,9 +84,12 @@ class DensityEvolution:
         object.__setattr__(
             self, "bins", checks.whole_number("constructor.bins", self.bins, MIN_BINS, MAX_BINS)
         )
+        self._check_memory(0)
+
+    def _check_memory(self, for_unequal_inputs: int) -> None:
         # The check node's table of bins^2 / 115 entries as it is made, and the batches in flight.
         needed, budget = (
-            self.bins**2 // 2 + 2**24 * (2 + machine.construction_threads()),
+            self.bins**2 // 2 + 2**24 * (2 + machine.construction_threads()) + for_unequal_inputs,
             machine.memory_budget(),
         )
         if needed > budget:
@@ -92,14 +98,18 @@ class DensityEvolution:
                 f"{machine.format_bytes(budget)} is free to use; lower it."
             )
 
-    def compute(self, channel: Channel, length: int) -> Reliability:
-        grid = Grid(self.bins, tree.compiled("density_evolution.cpp"))
-        method = _Evolving(grid, length)
-        root = method.nodes(grid.quantised(channel), np.array([channel.log_bhattacharyya()]))
-        if channel.llr_mean < grid.llrs[1] ** 2:
-            root = root[0], np.log([channel.llr_mean])
-        score, log10_pe = tree.walk(method, root, length, outputs=2, batch=max(1, 2**15 // self.bins)).T
+    def compute(self, positions: PositionLaws) -> Reliability:
+        grid, laws = Grid(self.bins, tree.compiled("density_evolution.cpp")), positions.laws
+        method = _Evolving(grid, positions.length)
+        densities = np.array([grid.quantised(law) for law in laws])
+        _, log_mean = method.nodes(densities, np.array([law.log_bhattacharyya() for law in laws]))
+        means = np.array([law.llr_mean for law in laws])
+        root = densities, np.where(means < grid.llrs[1] ** 2, np.log(np.maximum(means, 1e-300)), log_mean)
+        score, log10_pe = tree.walk(method, root, positions.pairings, 2, max(1, 2**15 // self.bins)).T
         return Reliability(score=score.copy(), log10_pe=log10_pe.copy())
 
-    def reliability(self, channel: Channel, length: int) -> Reliability:
-        return cached(self, PositionLaws.equal(channel, length), lambda: self.compute(channel, length))
+    def reliability_for(self, positions: PositionLaws) -> Reliability:
+        tree.check_affordable("de", positions)
+        widest = max(first.size for first, _ in positions.pairings)
+        self._check_memory(80 * widest * self.bins * machine.construction_threads())
+        return cached(self, positions, lambda: self.compute(positions))

@@ -17,11 +17,17 @@ def entropy(crossover: FloatArray) -> FloatArray:
     return special.entr(crossover) - (1 - crossover) * np.log1p(-crossover)
 
 
-def _transformed(mixture: FloatArray, variable: bool) -> tuple[FloatArray, FloatArray]:
+def _transformed(
+    first: FloatArray, second: FloatArray | None, variable: bool
+) -> tuple[FloatArray, FloatArray]:
     """The probability, and the probability of error, of each output pair of the child channel."""
-    weight, crossover = mixture[:, mixture[0] > 0]
-    i, j = np.triu_indices(weight.size)
-    both, p, q = weight[i] * weight[j] * np.where(i == j, 1, 2), crossover[i], crossover[j]
+    weight, crossover = first[:, first[0] > 0]
+    if second is None:
+        i, j = np.triu_indices(weight.size)
+        both, p, q = weight[i] * weight[j] * np.where(i == j, 1, 2), crossover[i], crossover[j]
+    else:
+        both = np.outer(weight, second[0]).ravel()
+        p, q = (pick.outer(crossover, second[1]).ravel() for pick in (np.maximum, np.minimum))
     differ = p * (1 - q) + q * (1 - p)
     if not variable:
         return both, both * differ
@@ -44,12 +50,14 @@ def split_to(crossovers: FloatArray, weight: FloatArray, error: FloatArray) -> F
     return np.append(stays, 0) + np.append(0, weight - stays)
 
 
-def _gathered(mixture: FloatArray, variable: bool, upgrade: bool, pairs: int) -> FloatArray:
+def _gathered(
+    first: FloatArray, second: FloatArray | None, variable: bool, upgrade: bool, pairs: int
+) -> FloatArray:
     """The child, with outputs of nearly equal LLR joined first: a degradation or an upgrade in itself."""
-    weight, error = _transformed(mixture, variable)
+    weight, error = _transformed(first, second, variable)
     weight, error = weight[weight > 0], error[weight > 0]
-    margin = 1 - 2 * float(mixture[0] @ mixture[1])
-    scale = max(4 * (margin if variable else margin**2), 2.0**-20)
+    a, b = (1 - 2 * float(each[0] @ each[1]) for each in (first, first if second is None else second))
+    scale = max(4 * (max(a, b) if variable else a * b), 2.0**-20)
     bins = _bins(weight, error, scale, 52 - max(5, (pairs - 1).bit_length()))
     total: np.ndarray = np.bincount(bins, weight)
     used = total > 0
@@ -124,6 +132,7 @@ def merged(channels: list[FloatArray], upgrade: bool, pairs: int) -> FloatArray:
     return np.stack([weight / weight.sum(axis=1, keepdims=True), crossover * (weight > 0)], axis=1)
 
 
-def children(batch: FloatArray, variable: bool, upgrade: bool) -> FloatArray:
-    pairs = batch.shape[2]
-    return merged([_gathered(mixture, variable, upgrade, pairs) for mixture in batch], upgrade, pairs)
+def children(first: FloatArray, second: FloatArray, variable: bool, upgrade: bool) -> FloatArray:
+    pairs, others = first.shape[2], [None] * len(first) if first is second else list(second)
+    gathered = [_gathered(a, b, variable, upgrade, pairs) for a, b in zip(first, others, strict=True)]
+    return merged(gathered, upgrade, pairs)

@@ -64,15 +64,22 @@ private:
     Array<Bin> bins;
 };
 
-template <bool UPGRADE>
-void one_child(const double* weight, int pairs, bool variable, double* child) {
-    const double* crossover = weight + pairs;
+inline double margin_of(const double* channel, int pairs) {
     double margin = 1;
-    for (int i = 0; i < pairs; i++) margin -= 2 * weight[i] * crossover[i];
-    Bins<UPGRADE> bins(greatest(4 * (variable ? margin : margin * margin), 0x1p-20), pairs);
-    for (int i = 0; i < pairs; i++) {
-        for (int j = i; j < pairs && weight[j] > 0; j++) {
-            const double both = weight[i] * weight[j] * (i == j ? 1 : 2), p = crossover[i], q = crossover[j];
+    for (int i = 0; i < pairs; i++) margin -= 2 * channel[i] * channel[pairs + i];
+    return margin;
+}
+
+template <bool UPGRADE>
+void one_child(const double* first, const double* second, int pairs, bool variable, double* child) {
+    const bool alike = first == second;  // then (i, j) stands for (j, i) too
+    const double a = margin_of(first, pairs), b = margin_of(second, pairs);
+    Bins<UPGRADE> bins(greatest(4 * (variable ? greatest(a, b) : a * b), 0x1p-20), pairs);
+    for (int i = 0; i < pairs && first[i] > 0; i++) {
+        for (int j = alike ? i : 0; j < pairs && second[j] > 0; j++) {
+            const double both = first[i] * second[j] * (alike && i != j ? 2 : 1);
+            double p = first[pairs + i], q = second[pairs + j];
+            if (!alike && p < q) p = q, q = first[pairs + i];
             const double differ = p * (1 - q) + q * (1 - p);
             if (variable) {
                 bins.add(both * (1 - differ), both * (p * q));
@@ -91,9 +98,9 @@ void one_child(const double* weight, int pairs, bool variable, double* child) {
 }
 
 // `result` starts as zeros.
-EXPORTED void children(const double* channels, int count, int pairs, int variable, int upgrade,
-                       double* result) {
+EXPORTED void children(const double* first, const double* second, int count, int pairs, int variable,
+                       int upgrade, double* result) {
     for (long long at = 0; at < 2LL * pairs * count; at += 2 * pairs) {
-        (upgrade ? one_child<true> : one_child<false>)(channels + at, pairs, variable, result + at);
+        (upgrade ? one_child<true> : one_child<false>)(first + at, second + at, pairs, variable, result + at);
     }
 }
