@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import scipy
 
 from gpusim.channels.atoms import Bsc, Erasure
 from gpusim.channels.awgn import Awgn
@@ -16,6 +15,10 @@ from gpusim.channels.medium import Medium
 from gpusim.channels.qam import Qam, amplitudes
 from gpusim.channels.rayleigh import Rayleigh
 from gpusim.channels.stage import Stage
+
+_CAPACITY_STEPS = 128
+_MOST_FADES = 1024
+"""More than these average out."""
 
 
 def _stage(medium: Medium, level: Level, rate: float) -> Stage:
@@ -59,16 +62,15 @@ def capacity_and_dispersion(medium: Medium, level: Level, rate: float) -> tuple[
     return 2 * mean, float(shares @ (2 * variances + 4 * (means - mean) ** 2))
 
 
-def log_outage(medium: Medium, level: Level, rate: float, length: int, needed: float) -> float:
-    """ln P(the fades of `length` bits leave each less than `needed` bits of capacity), by the saddle point."""
+def outage(medium: Medium, level: Level, rate: float, length: int, needed: float) -> float:
+    """P(the fades of `length` bits leave each less than `needed` bits of capacity), down to about 1e-14."""
+    fades = max(1, round(length / medium.symbol_bits / medium.coherence))
+    if fades > _MOST_FADES:
+        return 0.0
     dimension = _dimension(_stage(medium, level, rate))
-    shares, means, _ = dimension.information()
-    fades = max(1.0, length / medium.symbol_bits / medium.coherence)
-    tilts = np.append(0, np.geomspace(1e-3, 1e4, 500))
-    spare = means / dimension.depth - needed
-    exponents = np.log(shares) - tilts[:, None] * spare
-    cumulants = scipy.special.logsumexp(exponents, axis=1)
-    best = cumulants.argmin()
-    tilted = np.exp(exponents[best] - cumulants[best])
-    reach = tilts[best] * math.sqrt(fades * (tilted @ (spare - tilted @ spare) ** 2))
-    return float(fades * cumulants[best] + math.log(scipy.special.erfcx(reach / math.sqrt(2)) / 2))
+    shares, means, _ = (values[::-1] for values in dimension.information())
+    edges = (np.arange(_CAPACITY_STEPS) + 0.5) / _CAPACITY_STEPS
+    below = np.interp(edges, np.maximum.accumulate(means) / dimension.depth, np.cumsum(shares) - shares / 2)
+    size = _CAPACITY_STEPS * fades + 2
+    sums = np.fft.irfft(np.fft.rfft(np.diff(below, prepend=0, append=1), size) ** fades, size)
+    return max(0.0, float(sums[: math.ceil(needed * _CAPACITY_STEPS * fades)].sum()))

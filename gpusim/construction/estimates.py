@@ -2,10 +2,9 @@
 
 import math
 
-import numpy as np
 import scipy
 
-from gpusim.channels.laws import capacity_and_dispersion, log_outage
+from gpusim.channels.laws import capacity_and_dispersion, outage
 from gpusim.channels.levels import DECIBEL_AXES, Level
 from gpusim.channels.medium import Medium
 from gpusim.construction.bec import Bec
@@ -43,4 +42,4 @@ def with_outage(log10_bler: float, medium: Medium, level: Level, length: int, ra
         return log10_bler
     # Roughly the capacity at which SC fails half the time; its gap closes as N^(-1/3.6).
     needed = min(rate + 1.1 * math.sqrt(rate * (1 - rate)) * length**-0.28, (1 + rate) / 2, 0.999)
-    return float(np.logaddexp(log10_bler * LN_10, log_outage(medium, level, rate, length, needed))) / LN_10
+    return math.log10(10**log10_bler + outage(medium, level, rate, length, needed) + 1e-14)
