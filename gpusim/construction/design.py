@@ -6,13 +6,14 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-from gpusim.channels.levels import Level, only_axis
+from gpusim.channels.levels import Level
 from gpusim.channels.medium import Medium
 from gpusim.codes.code import Shape
 from gpusim.codes.crc import Crc, parse_crc
 from gpusim.codes.polar.code import MAX_LENGTH, PolarCode, check_payload
 from gpusim.codes.polar.pre_transform import check_convolved_length, parse_convolution
 from gpusim.construction.asking import reliability_from
+from gpusim.construction.design_point import ceiling_under_block_fading, check_design_axis, given_level
 from gpusim.construction.designed import Designed
 from gpusim.construction.estimates import has_sc_bound, standard_estimates, with_outage
 from gpusim.construction.lengths import matching_for, matching_of_file, warn_once
@@ -21,15 +22,6 @@ from gpusim.construction.positions import Placement, PositionLaws
 from gpusim.construction.reliability import Reliability, log10_sum
 from gpusim.support import checks
 from gpusim.support.checks import InputError
-
-
-def _level(prefix: str = "", **values: Any) -> Level | None:
-    given = {prefix + axis: value for axis, value in values.items() if value is not None}
-    if len(given) > 1:
-        raise InputError(f"{' and '.join(given)} are given; a code is designed for one point.")
-    for key, value in given.items():
-        checks.number(key, value)
-    return Level(axis := only_axis(**values), values[axis]) if given else None
 
 
 class Design:
@@ -76,7 +68,7 @@ class Design:
             check_convolved_length(self.matching.mother_length)
             if self.systematic:
                 raise InputError("A code has at most one of code.systematic and code.convolution.")
-        self.design_level = _level(
+        self.design_level = given_level(
             "constructor.design_",
             ebn0_db=design_ebn0_db,
             esn0_db=design_esn0_db,
@@ -89,7 +81,7 @@ class Design:
             coherence=coherence,
         )
         if channel is not None:  # or it may yet be put on the channel that its design point is meant for
-            self._check_design_axis()
+            check_design_axis(self.design_level, self.medium)
         self._fit(rate_matching == "auto")
 
     def _fit(self, auto: bool) -> None:
@@ -105,13 +97,6 @@ class Design:
             self.matching = matching_of_file(self.matching, auto, given.order, given.unfrozen, self.source)
             # Skipping positions reaches further into an ordering. Its code is the same on any channel.
             self.digest = self._code_from(self._ranked(Level(self.medium.axes[0], 0.1))[0]).fingerprint[:12]
-
-    def _check_design_axis(self) -> None:
-        if self.design_level and self.design_level.axis not in self.medium.axes:
-            raise InputError(
-                f"constructor.design_{self.design_level.axis} is no point of channel={self.medium.channel}; "
-                f"give constructor.design_{self.medium.axes[0]}."
-            )
 
     def __repr__(self) -> str:
         shown = self.described | self.medium.described
@@ -144,14 +129,14 @@ class Design:
         """The same design on another channel."""
         other = copy.copy(self)
         other.medium = medium
-        for name in ("_placement", "_fixed") if medium != self.medium else ():
+        for name in ("_placement", "_fixed", "_ceiling") if medium != self.medium else ():
             vars(other).pop(name, None)
-        other._check_design_axis()
+        check_design_axis(self.design_level, medium)
         return other
 
     @functools.cached_property
     def _placement(self) -> Placement:
-        self._check_design_axis()
+        check_design_axis(self.design_level, self.medium)
         if self.medium.function and self._choice.needs_channel:
             warn_once("The law of channel=python is not known, so the code is designed for AWGN.")
         follows = getattr(self.constructor, "follows_demapper", False)
@@ -167,6 +152,22 @@ class Design:
     def _fixed(self) -> tuple[Reliability, PositionLaws] | None:
         return self._ranked(self.design_level) if self.design_level else None
 
+    @functools.cached_property
+    def _ceiling(self) -> Level:
+        def log10_bound(level: Level) -> float:
+            estimates = self._ranked(level, quick=True)[0]
+            return log10_sum(estimates.log10_pe[estimates.best(self._count)])
+
+        return ceiling_under_block_fading(log10_bound)
+
+    def _suited(self, level: Level) -> Level:
+        """The point to design for, to be used at this one."""
+        if self.medium.coherence == 1 or not self._choice.needs_channel:
+            return level
+        self.medium.check_axis(level.axis)
+        above = self.medium.in_decibels(level, self.rate)["ebn0_db"] > self._ceiling.value
+        return self._ceiling if above else level
+
     def _code_from(self, reliability: Reliability) -> PolarCode:
         code = PolarCode(
             reliability.best(self._count),
@@ -180,7 +181,7 @@ class Design:
         return code
 
     def _point(self, level: Level | None) -> Level:
-        if point := level or self.design_level:
+        if point := self._suited(level) if level else self.design_level:
             return point
         raise InputError(f"Give the point to design for, by {' or '.join(self.medium.axes)}.")
 
@@ -188,13 +189,15 @@ class Design:
         self, ebn0_db: float | None = None, *, esn0_db: float | None = None, probability: float | None = None
     ) -> Reliability:
         """Of the mother code, at this point or the design point. What rate matching freezes has the score -inf."""
-        return self._ranked(self._point(_level(ebn0_db=ebn0_db, esn0_db=esn0_db, probability=probability)))[0]
+        return self._ranked(
+            self._point(given_level(ebn0_db=ebn0_db, esn0_db=esn0_db, probability=probability))
+        )[0]
 
     def code(
         self, ebn0_db: float | None = None, *, esn0_db: float | None = None, probability: float | None = None
     ) -> PolarCode:
         """The code that a curve has at this point. With a design point, or a fixed order, none need be given."""
-        level = _level(ebn0_db=ebn0_db, esn0_db=esn0_db, probability=probability)
+        level = given_level(ebn0_db=ebn0_db, esn0_db=esn0_db, probability=probability)
         if level:
             self.medium.check_axis(level.axis)
         elif not self._choice.needs_channel:
@@ -202,7 +205,7 @@ class Design:
         return self._code_from((self._fixed or self._ranked(self._point(level)))[0])
 
     def at(self, level: Level) -> Designed:
-        operating, laws = self._ranked(level)
+        operating, laws = self._ranked(self._suited(level))
         ranking, design_laws = self._fixed or (operating, laws)
         code = self._code_from(ranking)
         if laws.only_erases and operating.log10_pe_lower is None:

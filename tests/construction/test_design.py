@@ -78,6 +78,16 @@ def test_a_design_point_fixes_the_code_on_whatever_channel_the_design_is_put():
     )
 
 
+def test_block_fading_is_designed_for_its_deep_fades():
+    design = Design(512, 256, channel="rayleigh", coherence=256)
+    assert design.code(20) == design.code(esn0_db=30) == design.at(Level("ebn0_db", 9)).code != design.code(1)
+    ours, for_the_mean = (
+        gpusim.simulate(code, 20, channel="rayleigh", coherence=256, stop=gpusim.Stop(None, 60_000))
+        for code in (design.code(20), gpusim.construct(512, 256, 20, channel="rayleigh"))
+    )
+    assert ours.bler_high < for_the_mean.bler_low
+
+
 def test_the_fixed_orders():
     def unfrozen(*size, constructor):
         return np.flatnonzero(gpusim.construct(*size, constructor=constructor).unfrozen)
