@@ -16,10 +16,13 @@ ebn0_db: auto
 esn0_db: null  # for each modulation symbol
 probability: null  # for channel=bsc and bec, where it is auto if none is given
 
+estimator: plain  # or rare, for error rates down to 1e-12 and below
+
 stop:  # for each point; the first limit reached ends it, and null is no limit
   frame_errors: 300
   max_frames: 1e8
   max_seconds: null
+  relative_error: auto  # half the 95% interval over the estimate; auto is null, but 0.2 with estimator=rare
   bler_floor: null  # a curve ends at its first point below this
 
 backend: auto  # auto, cupy, native or numpy

@@ -51,8 +51,10 @@ def simulate_curve(
     ebn0_db: Values = None,
     esn0_db: Values = None,
     probability: Values = None,
+    estimator: str = "plain",
     stop: Stop | None = None,
     bler_floor: float | None = None,
+    ml_floor: bool = False,
     seed: int = 0,
     shard: tuple[int, int] | Shard | None = None,
     output_dir: str | os.PathLike[str] | None = None,
@@ -68,12 +70,14 @@ def simulate_curve(
         points: a number, several, or "auto": Eb/N0 in dB, or the probability of a BSC or BEC. `ebn0_db`,
             `esn0_db` or `probability` gives them by name instead. With none of these they are "auto".
         bler_floor: the curve ends at its first finished point below this.
+        estimator: "rare" weighs shifted frames. With "auto" it starts plain, and goes on to a `bler_floor` of 1e-12.
+        ml_floor: also finds the light codewords, and notes the floor that they imply. "rare" always does.
         shard: (index, count): only the frames index, index + count, and so on.
         output_dir: for the counts, the table, the plot and the codes. With None, nothing is written.
         progress: None draws a bar in a terminal or a notebook; True also writes lines elsewhere.
     """
     plan = Plan.given(
-        code, decoder, seed, channel, modulation=modulation, demapper=demapper, coherence=coherence
+        code, decoder, seed, channel, estimator, modulation=modulation, demapper=demapper, coherence=coherence
     )
     medium, by_axis = plan.design.medium, {"ebn0_db": ebn0_db, "esn0_db": esn0_db, "probability": probability}
     if named := [axis for axis, values in by_axis.items() if values is not None]:
@@ -83,7 +87,7 @@ def simulate_curve(
         by_axis[medium.axes[0]] = points
     wanted = Points.given(medium, **by_axis)
     floor = None if bler_floor is None else checks.positive_number("bler_floor", bler_floor, 1)
-    run = CurveRun(plan, checked_stop(stop), floor, _shard(shard), _store(output_dir))
+    run = CurveRun(plan, checked_stop(stop), floor, _shard(shard), _store(output_dir), ml_floor)
     engine = select_backend(backend, threads, gpus)
     check_fits(engine, plan.design.shape, plan.method)
 

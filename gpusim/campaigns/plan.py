@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from gpusim.campaigns.estimators import checked_estimator, setup_kind
 from gpusim.channels.levels import Level, only_axis
 from gpusim.channels.medium import Medium
 from gpusim.codes.code import Code
@@ -99,15 +100,22 @@ class Plan:
     design: CurveDesign
     method: Method
     seed: int = 0
+    estimator: str = "plain"
 
     @staticmethod
     def given(
-        code: CodeLike, decoder: DecoderLike, seed: object, channel: ChannelLike, **medium: Any
+        code: CodeLike,
+        decoder: DecoderLike,
+        seed: object,
+        channel: ChannelLike,
+        estimator: str = "plain",
+        **medium: Any,
     ) -> "Plan":
         """A design keeps its own channel and modulation where none is given, and a ready code gets BPSK on AWGN."""
         design = _on_its_channel(code, channel, medium)
         check_pairing(design.shape, design.medium)
-        return Plan(design, method_of(decoder, design.shape), checks.whole_number("seed", seed, 0))
+        chosen = checked_estimator(estimator, design.shape, design.medium)
+        return Plan(design, method_of(decoder, design.shape), checks.whole_number("seed", seed, 0), chosen)
 
     @functools.cached_property
     def curve(self) -> Curve:
@@ -118,8 +126,8 @@ class Plan:
         digest = digest_of(design.digest, *digests) if digests else design.digest
         return Curve.of(design.described | design.medium.described | self.method.described, digest)
 
-    def setup(self, level: Level, code: Code | None = None) -> Setup:
+    def setup(self, level: Level, code: Code | None = None, estimator: str | None = None) -> Setup:
         """Every point's is made here. `code` is the design's at that level, if it is at hand."""
         design = self.design
         code = code or (design.code if isinstance(design, FixedDesign) else design.at(level).code)
-        return Setup(code, self.method, design.medium, level, self.seed)
+        return setup_kind(estimator or self.estimator)(code, self.method, design.medium, level, self.seed)

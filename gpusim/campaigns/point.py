@@ -8,7 +8,7 @@ from gpusim.campaigns.plan import ChannelLike, CodeLike, DecoderLike, Plan, chec
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.engine import PointRun
 from gpusim.simulation.frames import WHOLE
-from gpusim.simulation.stopping import Quota, Stop
+from gpusim.simulation.stopping import Stop
 
 
 def simulate(
@@ -22,6 +22,7 @@ def simulate(
     coherence: int | None = None,
     esn0_db: float | None = None,
     probability: float | None = None,
+    estimator: str = "plain",
     stop: Stop | None = None,
     seed: int = 0,
     backend: str = "auto",
@@ -33,12 +34,13 @@ def simulate(
     Args:
         decoder: by default the code's own: SC for a polar code.
         channel: by default AWGN, or a Design's own.
+        estimator: "rare" weighs shifted frames, for error rates that plain counting cannot reach.
     """
     plan = Plan.given(
-        code, decoder, seed, channel, modulation=modulation, demapper=demapper, coherence=coherence
+        code, decoder, seed, channel, estimator, modulation=modulation, demapper=demapper, coherence=coherence
     )
-    quota = Quota(checked_stop(stop), WHOLE)
+    limits = checked_stop(stop)
     setup = plan.setup(one_level(ebn0_db=ebn0_db, esn0_db=esn0_db, probability=probability))
-    run = PointRun(quota, setup.no_counts)
+    run = PointRun(setup.quota(limits, WHOLE), setup.no_counts)
     with handing_over(lambda: run.counts):
         return run.run(setup.workers(select_backend(backend, threads, gpus)))

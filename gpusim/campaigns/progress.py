@@ -99,7 +99,7 @@ def showing(wanted: bool | None, threads: int | None) -> Iterator[Show]:
             due = time.monotonic() + interval
 
     def listen(what: str, done: float) -> None:
-        show(lambda: (done, f"{what}: {done:.0%} of the subchannels"))
+        show(lambda: (done, f"{what}: {done:.0%}"))
 
     try:
         with machine.constructing_on(machine.thread_count(threads)), listening(listen):
@@ -117,7 +117,8 @@ def point_status(level: Level | str, counts: Counts, quota: Quota, rate_name: st
     left = min(quota.seconds_left(counts), 1e9)
     ending = "done" if quota.met(counts) else f"{datetime.timedelta(seconds=round(left))} left"
     rate = f"{counts.bler:.2e}" if counts.frame_errors else f"< {counts.bler_high:.2e}"
+    errors = f"{counts.weights.effective_errors:.0f} effective" if counts.weights else counts.frame_errors
     return counts.seconds / max(counts.seconds + left, 1e-9), (
-        f"{level}: {short(counts.frames)} frames, {counts.frame_errors} errors, "
+        f"{level}: {short(counts.frames)} frames, {errors} errors, "
         f"{rate_name} {rate}, {rate_text(counts)} frames/s, {ending}"
     )

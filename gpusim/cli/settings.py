@@ -9,6 +9,7 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from gpusim.backends.selection import BACKENDS, check_gpus
+from gpusim.campaigns.estimators import ESTIMATORS
 from gpusim.campaigns.plan import Plan, Points
 from gpusim.channels.levels import AXES
 from gpusim.channels.medium import Medium
@@ -34,6 +35,7 @@ class Settings:
     """code.rate before the payload is rounded down."""
     decoder: Decoder
     points: Points
+    estimator: str
     stop: Stop
     bler_floor: float | None
     backend: str
@@ -50,7 +52,7 @@ class Settings:
 
     @functools.cached_property
     def plan(self) -> Plan:
-        return Plan.given(self.design, self.decoder, self.seed, None)
+        return Plan.given(self.design, self.decoder, self.seed, None, self.estimator)
 
     @property
     def curve(self) -> Curve:
@@ -124,6 +126,7 @@ def read_settings(
         nominal_rate=nominal_rate,
         decoder=decoder,
         points=_points(config, design.medium),
+        estimator=checks.one_of("estimator", config["estimator"], ESTIMATORS),
         stop=Stop(**stop),
         bler_floor=None if floor is None else checks.positive_number("stop.bler_floor", floor, 1),
         backend=checks.one_of("backend", config["backend"], ("auto", *BACKENDS)),

@@ -15,7 +15,7 @@ from gpusim.backends.protocol import Worker
 from gpusim.backends.report import Outcome
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.stopping import Quota
-from gpusim.simulation.weights import weights_of
+from gpusim.simulation.weights import NOTHING, weights_of
 
 MAX_BATCH = 2**22
 _BATCHES_AHEAD = 8  # to each worker, so that one slow batch at the head of the line idles nobody
@@ -23,7 +23,7 @@ _WATCH_SECONDS = 0.1
 
 
 def count_batch(outcome: Outcome, frames: int, kind: Counts) -> Counts:
-    """The counts of a batch's first `frames`, with the fields that `kind` has."""
+    """The counts of a batch's first `frames`, with the fields that `kind` has; its weights are each frame's."""
     outcome, stages = outcome[outcome["slot"] < frames], len(kind.frames_by_stage)
     wrong = outcome[outcome["bit_errors"] > 0]
     later = np.bincount(outcome["stage"], minlength=stages)[1:].tolist()
@@ -34,7 +34,7 @@ def count_batch(outcome: Outcome, frames: int, kind: Counts) -> Counts:
         undetected_errors=int((~wrong["crc_failed"]).sum()),
         frames_by_stage=(frames - sum(later), *later) if stages else (),
         ml_errors=None if kind.ml_errors is None else int(wrong["likelier"].sum()),
-        weights=None if kind.weights is None else weights_of(wrong),
+        weights=None if kind.weights is None else weights_of(wrong) + kind.weights.repeated(frames),
     )
 
 
@@ -70,6 +70,8 @@ class PointRun:
         self, workers: Sequence[Worker], watch: Callable[[Counts], object] = lambda counts: None
     ) -> Counts:
         """Simulates until the quota is met, calling `watch` several times a second."""
+        if self._kind.weights:
+            self._kind = dataclasses.replace(self._kind, weights=getattr(workers[0], "per_frame", NOTHING))
         for worker in workers:
             self._idle.put(worker)
         pending: collections.deque[concurrent.futures.Future[tuple[Outcome, int]]] = collections.deque()
@@ -79,7 +81,8 @@ class PointRun:
         try:
             while not self.quota.met(self.counts):
                 while ahead and len(pending) < _BATCHES_AHEAD * len(workers):
-                    size = self._batch_size(workers)
+                    start = len(self.quota.frames) - len(ahead)
+                    size = min(self._batch_size(workers), self.quota.next_look(start) - start)
                     pending.append(pool.submit(self._batch, ahead[:size]))
                     ahead = ahead[size:]
                 counts = self.counts

@@ -13,7 +13,8 @@ from gpusim.codes.code import Code, Link, Shape
 from gpusim.codes.polar.family import PolarFamily
 from gpusim.decoders.method import Method
 from gpusim.simulation.counts import Counts
-from gpusim.simulation.frames import philox_key
+from gpusim.simulation.frames import Shard, philox_key
+from gpusim.simulation.stopping import Quota, Stop
 from gpusim.simulation.user_channel import UserLink, user_channel_workers
 from gpusim.simulation.verification import prove
 from gpusim.simulation.workers import check_fits, workers_for
@@ -34,6 +35,7 @@ class Setup:
     medium: Medium
     level: Level
     seed: int = 0
+    estimator = "plain"
 
     def __post_init__(self) -> None:
         check_pairing(self.code.shape, self.medium)
@@ -58,6 +60,14 @@ class Setup:
             ml_errors=0 if self.method.counts_ml_errors and isinstance(self.link, Link) else None,
             origins=(hashlib.sha256(f"{type(self).__name__}{origin}".encode()).hexdigest()[:16],),
         )
+
+    @property
+    def notes(self) -> dict[str, float]:
+        """What is known of the point beside its counts."""
+        return {}
+
+    def quota(self, stop: Stop, shard: Shard) -> Quota:
+        return Quota(stop, shard)
 
     def workers(self, backend: Backend) -> Sequence[Worker]:
         link, shape = self.link, self.code.shape

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from gpusim.backends.protocol import Backend
+from gpusim.channels.bpsk import Bpsk
 from gpusim.channels.medium import Medium
 from gpusim.codes.code import Code, Link
 from gpusim.codes.nr.code import NRCode
@@ -15,6 +16,7 @@ from gpusim.decoders.polar_method import trial_polar_code
 from gpusim.decoders.registry import DECODERS, method_named
 from gpusim.decoders.sc.part import Sc
 from gpusim.decoders.scl.part import Scl
+from gpusim.simulation.rare.trials import check_shifts
 from gpusim.simulation.verification import (
     TRIAL_KEY,
     Verdict,
@@ -75,6 +77,13 @@ def chain_trials() -> Iterator[Case]:
         yield from _cases(link, method, channel, 35, alone=medium.channel == "awgn")
 
 
+def rare_trials() -> Iterator[Case]:
+    codes = trial_polar_code(64, None, None), NRCode("uplink", 30, 60)
+    for code, stage, channel in zip(codes, (Bpsk(0.5), Bpsk(0.2, 2)), ("awgn", "rayleigh qpsk"), strict=True):
+        yield Case(f"estimator=rare {code} {channel}", 35, functools.partial(check_shifts, code, stage))
+
+
 def all_trials(longest: int = 2**20) -> Iterator[Case]:
     yield from decoder_trials(longest)
     yield from chain_trials()
+    yield from rare_trials()

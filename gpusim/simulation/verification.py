@@ -1,5 +1,6 @@
 """Checks a back end against the oracle, frame by frame."""
 
+import functools
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -118,16 +119,21 @@ def _brief_check(backend: Backend, method: Method, shape: Shape, stage: Stage | 
     return max(verdicts, key=lambda verdict: verdict.differing)
 
 
+def require_once(kernels: tuple[object, ...], backend: Backend, check: Callable[[Backend], Verdict]) -> None:
+    if kernels not in _proven and not (verdict := check(backend)).passed:
+        raise RuntimeError(
+            f"{backend.description} disagrees with the NumPy oracle on {verdict.differing} of {verdict.frames} "
+            "test frames, so its results are not used. Please report the output of task=selftest; "
+            "backend=native still works."
+        )
+    _proven.add(kernels)
+
+
 def prove(backend: Backend, method: Method, shape: Shape, stage: Stage | None) -> None:
     """Once in a process, each GPU must agree with the oracle on these kernels. With no `stage`, on decoding."""
     for part in backend.unproven():
-        kernels = part.description, shape.family, shape[-3:], stage and str(stage.parameters)
-        for each in (each for each in method.components if (*kernels, each) not in _proven):
-            verdict = _brief_check(part, each, shape, stage)
-            if not verdict.passed:
-                raise RuntimeError(
-                    f"{part.description} disagrees with the NumPy oracle on {verdict.differing} of {verdict.frames} "
-                    "test frames, so its results are not used. Please report the output of task=selftest; "
-                    "backend=native still works."
-                )
-            _proven.add((*kernels, each))
+        for each in method.components:
+            kernels = part.description, shape.family, shape[-3:], stage and str(stage.parameters), each
+            require_once(
+                kernels, part, functools.partial(_brief_check, method=each, shape=shape, stage=stage)
+            )

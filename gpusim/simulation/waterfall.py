@@ -1,13 +1,14 @@
 """The points of `auto`, on any axis."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from gpusim.channels.levels import LEAST_PROBABILITY, Level
 from gpusim.construction.designed import CurveDesign
 from gpusim.support.roots import root_between
 
 MOST_POINTS = 20
+MOST_DEEP_POINTS = 60
 LAST_BLER = 2e-4
 """The curve ends at its first point below this."""
 
@@ -59,6 +60,17 @@ def _probabilities(estimate: Callable[[float], float], useless: float, earlier: 
     values = [value for value in values if value < useless * 0.9999]
     first = max(0, sum(value >= top for value in values) - 1 - earlier)
     return values[first : first + MOST_POINTS]
+
+
+def deep_levels(design: CurveDesign, start: Level, step: float) -> Iterator[Level]:
+    """Those after `start`, in multiples of `step` that each lower the estimate of the BLER by about a decade."""
+    level, before = start, design.log10_bler_estimate(start)
+    for _ in range(MOST_DEEP_POINTS):
+        if (value := level.value + step) >= 100:
+            return
+        yield (level := Level(start.axis, value))
+        now = design.log10_bler_estimate(level)
+        step, before = step * (2 if before - now < 0.7 else 1), now
 
 
 def auto_levels(design: CurveDesign, axis: str, head_start: bool) -> list[Level]:

@@ -2,13 +2,15 @@
 
 import threading
 from collections.abc import Sequence
+from typing import Protocol
 
 from gpusim.backends import report
 from gpusim.backends.device import pieces
 from gpusim.backends.protocol import Backend, Worker
 from gpusim.backends.report import Outcome
-from gpusim.codes.code import Link, Shape
+from gpusim.codes.code import Code, Link, Shape
 from gpusim.decoders.method import ORACLE_LLRS_AT_ONCE, Method
+from gpusim.support.arrays import BitArray, FloatArray
 from gpusim.support.checks import InputError
 from gpusim.support.machine import format_bytes
 
@@ -30,12 +32,21 @@ def check_fits(backend: Backend, shape: Shape, method: Method) -> int:
     return needed_bytes(shape, method, backend.lanes, backend.budget())
 
 
+class Source(Protocol):
+    """A Link, or anything else that sends a code's frames in NumPy."""
+
+    @property
+    def code(self) -> Code: ...
+
+    def send(self, frames: range) -> tuple[BitArray, FloatArray]: ...
+
+
 class OracleWorker:
     """The whole chain in NumPy, a frame to a row, sharing no logic with the kernels."""
 
     batch_seconds = 0.5
 
-    def __init__(self, link: Link, method: Method) -> None:
+    def __init__(self, link: Source, method: Method) -> None:
         self._link, self._method = link, method
         self._at_once = max(1, ORACLE_LLRS_AT_ONCE // link.code.length)
         self.granule = max(1, min(self._at_once, 1024) // (1 if method.stages else method.paths))

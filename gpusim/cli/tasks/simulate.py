@@ -55,6 +55,8 @@ def run(settings: Settings) -> None:
             design,
             decoder=settings.decoder,
             **points,
+            estimator=settings.estimator,
+            ml_floor="ml" in settings.plot.bounds,
             stop=settings.stop,
             bler_floor=settings.bler_floor,
             seed=settings.seed,

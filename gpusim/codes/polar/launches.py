@@ -81,7 +81,7 @@ class Sender:
         self.parameters = ends.tables.parameters | link.stage.parameters
         self.program = program("codes/polar/send.cpp", **self.parameters)
         self._channel = ends.device.upload(link.stage.table)
-        self._sent_rows = ceiling(ends.tables.sent, 32) * bool(self.parameters["MAPPED"])
+        self.sent_rows = ceiling(ends.tables.sent, 32) * bool(self.parameters["MAPPED"])
 
     def arguments(self, frames: range) -> tuple[Buffer | Scalars, ...]:
         return self.ends.table, self._channel, *frame_arguments(self.link.key, frames)
@@ -89,8 +89,8 @@ class Sender:
     def buffers(self, frames: int) -> tuple[Buffer, ...]:
         """SendScratch, the codewords and the LLRs."""
         ends = self.ends
-        reals = ends.rows("received", frames, 32 * self._sent_rows, np.float32)
-        words = ends.rows("selected", frames, ends.tables.length // 16 + self._sent_rows, np.uint32)
+        reals = ends.rows("received", frames, 32 * self.sent_rows, np.float32)
+        words = ends.rows("selected", frames, ends.tables.length // 16 + self.sent_rows, np.uint32)
         return reals, words, ends.codewords("sent", frames), ends.llrs(frames)
 
     def send(self, frames: range, slots: IntArray) -> None:
@@ -99,5 +99,5 @@ class Sender:
 
     def received(self, frames: int) -> tuple[Buffer, int]:
         """The LLRs of the last `send` as they left the channel, and their rows to a group."""
-        reals, *_, llrs = self.buffers(frames)
-        return (reals, 32 * self._sent_rows) if self._sent_rows else (llrs, self.ends.tables.length)
+        reals, _, _, llrs, *_ = self.buffers(frames)
+        return (reals, 32 * self.sent_rows) if self.sent_rows else (llrs, self.ends.tables.length)

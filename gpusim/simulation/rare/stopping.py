@@ -1,0 +1,60 @@
+"""When a rare-event point ends: at the first of some fixed numbers of frames at which it is sound and precise."""
+
+import bisect
+import math
+
+from gpusim.backends.report import Outcome
+from gpusim.simulation.counts import Counts
+from gpusim.simulation.frames import Shard
+from gpusim.simulation.stopping import NEVER, Quota, Stop
+from gpusim.simulation.weights import LARGEST_SOUND_SHARE, LEAST_EFFECTIVE_ERRORS
+
+RELATIVE_ERROR = 0.2
+_CHECKPOINTS = [64 * round(64 * 1.125**step) for step in range(300)]
+"""Looking at every frame would stop just where the weights happen to look tame, and would depend on batches."""
+
+
+class RareQuota(Quota):
+    """A shard is judged as if all shards had given what it has. An error limit counts effective errors."""
+
+    def __init__(self, stop: Stop, shard: Shard) -> None:
+        super().__init__(stop, shard)
+        self._shards = shard.count
+        self._relative_error = RELATIVE_ERROR if stop.relative_error == "auto" else stop.relative_error
+        self._effective_errors = stop.errors_beside(self._relative_error) or NEVER
+
+    def _shortfall(self, counts: Counts) -> float:
+        """About how many times these frames it takes; at most 1 if they suffice."""
+        if not (counts.weights and counts.weights.squares):
+            return 2.0
+        weights, frames = counts.weights.repeated(self._shards), counts.frames * self._shards
+        low, high = weights.interval(frames)
+        ends = [self._effective_errors / weights.effective_errors]
+        if isinstance(self._relative_error, float):
+            reached = (
+                (high - low) * frames / (2 * weights.frame_errors)
+                if weights.sound
+                else 2 / math.sqrt(weights.effective_errors)
+            )
+            ends.append((reached / self._relative_error) ** 2)
+        if weights.sound:
+            return min(ends)
+        return max(
+            1.1,
+            min(ends),
+            LEAST_EFFECTIVE_ERRORS / weights.effective_errors,
+            weights.largest_share / LARGEST_SOUND_SHARE,
+        )
+
+    def precise(self, counts: Counts) -> bool:
+        return counts.frames in _CHECKPOINTS and self._shortfall(counts) <= 1
+
+    def next_look(self, frames: int) -> int:
+        return _CHECKPOINTS[bisect.bisect(_CHECKPOINTS, frames)]
+
+    def frames_wanted(self, counts: Counts, outcome: Outcome, frames: int) -> int:
+        return frames
+
+    def frames_left(self, counts: Counts) -> float:
+        wanted = max(counts.frames * self._shortfall(counts), self.next_look(counts.frames))
+        return 0 if self.met(counts) else min(wanted, len(self.frames)) - counts.frames
