@@ -10,8 +10,11 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from gpusim.api import construct, decode, encode
+    from gpusim.campaigns.comparing import compare
     from gpusim.campaigns.curve import simulate_curve
+    from gpusim.campaigns.debugging import draw_frames, failed_frames
     from gpusim.campaigns.endings import Interrupted
+    from gpusim.campaigns.false_alarms import false_alarm_rate
     from gpusim.campaigns.point import simulate
     from gpusim.codes.nr.code import NRCode
     from gpusim.codes.polar import PolarCode
@@ -22,10 +25,12 @@ if TYPE_CHECKING:
     from gpusim.results.collection import Results, load_results
     from gpusim.simulation.counts import Counts
     from gpusim.simulation.decoding import Decoded
+    from gpusim.simulation.pairs import Comparison
     from gpusim.simulation.stopping import Stop
     from gpusim.support.checks import InputError
 
 _MODULES = {
+    "Comparison": "simulation.pairs",
     "Counts": "simulation.counts",
     "Decoded": "simulation.decoding",
     "Decoder": "decoders.settings",
@@ -38,14 +43,19 @@ _MODULES = {
     "Results": "results.collection",
     "Stop": "simulation.stopping",
     "TurboCode": "codes.turbo.code",
+    "compare": "campaigns.comparing",
     "construct": "api",
     "decode": "api",
+    "draw_frames": "campaigns.debugging",
     "encode": "api",
+    "failed_frames": "campaigns.debugging",
+    "false_alarm_rate": "campaigns.false_alarms",
     "load_results": "results.collection",
     "simulate": "campaigns.point",
     "simulate_curve": "campaigns.curve",
 }
 __all__ = [
+    "Comparison",
     "Counts",
     "Decoded",
     "Decoder",
@@ -58,9 +68,13 @@ __all__ = [
     "Results",
     "Stop",
     "TurboCode",
+    "compare",
     "construct",
     "decode",
+    "draw_frames",
     "encode",
+    "failed_frames",
+    "false_alarm_rate",
     "load_results",
     "simulate",
     "simulate_curve",

@@ -20,6 +20,8 @@ from gpusim.support import checks
 from gpusim.support.checks import InputError
 from gpusim.support.functions import UserFunction
 
+GROUPS = ("code", "constructor", "channel", "modulation", "decoder")
+
 
 class Chain(NamedTuple):
     design: Design | FixedDesign
@@ -80,7 +82,7 @@ def _designed(config: dict[str, Any], medium: Medium) -> Chain:
 def _warn_unread(config: dict[str, Any], group: str, typed: Collection[str]) -> None:
     """Warns and does not refuse, since one sweep may hold codes that read the group and codes that do not."""
     section, code = config[group], config["code"]["name"]
-    usual = keys.choices(group).get(str(section.get("name")), {})
+    usual = keys.defaults(group, section)
     given = [key for key in section if f"{group}.{key}" in typed or section[key] != usual.get(key)]
     named = [f"{group}.{key}={section[key]}" for key in given if key != "name"]
     if (group in typed or section.get("name") != keys.groups()[group]) and section.get("name") != code:

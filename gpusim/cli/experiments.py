@@ -15,7 +15,7 @@ from gpusim.cli.main import CONF
 from gpusim.cli.yaml_files import SUFFIXES, Several, not_yaml, read_mapping, read_text
 from gpusim.support.checks import InputError
 
-PATH_KEYS = ("output_dir", "constructor.path", "plot.inputs")
+PATH_KEYS = ("output_dir", "constructor.path", "plot.inputs", "task.other")
 SWEPT = "hydra.sweeper.params."
 _MAX_BASES = 8
 

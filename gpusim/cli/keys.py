@@ -58,6 +58,11 @@ def _plain() -> dict[str, Any]:
     return {key: value for key, value in _primary().items() if key not in ("defaults", "hydra")}
 
 
+def defaults(key: str, section: Mapping[str, Any]) -> dict[str, Any]:
+    """Of a section's keys; in a group, of its choice's."""
+    return choices(key).get(str(section.get("name")), {}) if key in groups() else _plain()[key]
+
+
 def is_section(key: str) -> bool:
     return key == "hydra" or isinstance(_plain().get(key), dict) or bool(groups().get(key))
 

@@ -1,23 +1,27 @@
 """A job's config as checked, typed settings. Nothing here computes or writes."""
 
+import contextlib
+import copy
+import dataclasses
 import functools
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
+from gpusim.backends.gpu_claims import own_gpu
 from gpusim.backends.selection import BACKENDS, check_gpus
 from gpusim.campaigns.estimators import ESTIMATORS
 from gpusim.campaigns.plan import Plan, Points
 from gpusim.channels.levels import AXES
 from gpusim.channels.medium import Medium
 from gpusim.cli import keys
-from gpusim.cli.chain import read_chain
+from gpusim.cli.chain import GROUPS, read_chain
 from gpusim.construction.design import Design
 from gpusim.construction.fixed_design import FixedDesign
-from gpusim.decoders.settings import Decoder
+from gpusim.decoders.settings import Decoder, settings_of
 from gpusim.results.plot import PlotStyle
 from gpusim.results.points import Curve
 from gpusim.simulation.frames import Shard
@@ -49,6 +53,9 @@ class Settings:
     output_dir: Path
     sweep: Any
     """Hydra's own config, in a multirun."""
+    config: dict[str, Any]
+    typed: Collection[str]
+    """The keys that were given as arguments."""
 
     @functools.cached_property
     def plan(self) -> Plan:
@@ -80,6 +87,45 @@ class Settings:
     @property
     def runs_beside_others(self) -> bool:
         return bool(self.sweep) and not self.sweep.launcher["_target_"].endswith("BasicLauncher")
+
+    @contextlib.contextmanager
+    def running(self) -> Iterator[dict[str, Any]]:
+        """The keywords that all simulations take. Beside other jobs, this one holds a GPU of its own meanwhile."""
+        shared = self.runs_beside_others and self.backend in ("auto", "cupy")
+        with own_gpu(self.gpus) if shared else contextlib.nullcontext(self.gpus) as gpus:
+            options = {name: getattr(self, name) for name in ("stop", "seed", "backend", "threads")}
+            yield options | {"gpus": gpus, "progress": True}
+
+    def refuse(self, *unread: str) -> None:
+        """Keys that this task has no use for must be at their default."""
+        for key in unread:
+            group, name = key.split(".")
+            if (value := self.config[group].get(name)) != keys.defaults(group, self.config[group]).get(name):
+                raise InputError(f"task={self.task} does not read {key}={value}; leave it out.")
+
+    def changed(self, changes: dict[str, Any]) -> "Settings":
+        """With other choices or dotted keys in the groups that say what is simulated."""
+        config = copy.deepcopy(self.config)
+        for key in sorted(changes, key=lambda key: "." in key):
+            group, _, name = key.partition(".")
+            if group not in GROUPS:
+                raise InputError(
+                    f"task={self.task} can vary only {', '.join(GROUPS)} and their keys, not {key}."
+                )
+            if not name:
+                config[group] = dict(
+                    keys.choices(group)[checks.one_of(key, changes[key], keys.choices(group))]
+                )
+                # As on the command line, the arguments go for this choice too, where it has such a key.
+                read = settings_of(changes[key]) if group == "decoder" else config[group]
+                kept = [name for name in config[group] if f"{group}.{name}" in self.typed and name in read]
+                config[group] |= {name: self.config[group][name] for name in kept}
+            elif name in config[group]:
+                config[group][name] = changes[key]
+            else:
+                raise InputError(keys.describe(key))
+        design, decoder, rate = read_chain(config, {*self.typed, *changes})
+        return dataclasses.replace(self, design=design, decoder=decoder, nominal_rate=rate, config=config)
 
     @property
     def job_dir(self) -> Path:
@@ -141,4 +187,6 @@ def read_settings(
         ],
         output_dir=output_dir,
         sweep=sweep,
+        config=config,
+        typed=typed,
     )

@@ -23,7 +23,7 @@ class _Default(int):
 _LIST_SIZE = _Default(32)
 
 
-def _settings_of(name: str) -> list[str]:
+def settings_of(name: str) -> list[str]:
     return [each.name for each in dataclasses.fields(method_named(name))]
 
 
@@ -53,13 +53,13 @@ class Decoder:
         options: tuple[tuple[str, Any], ...] = (),
         **settings: Any,
     ) -> None:
-        known, given = _settings_of(name), dict(options) | settings
+        known, given = settings_of(name), dict(options) | settings
         common = {
             "check_node": checks.one_of("decoder.check_node", check_node, RULES),
             "list_size": checks.power_of_two("decoder.list_size", list_size, 1, MAX_LIST_SIZE),
         }
         for key in given.keys() - known:
-            if owners := [each for each in DECODERS if key in _settings_of(each)]:
+            if owners := [each for each in DECODERS if key in settings_of(each)]:
                 raise InputError(f"decoder.{key} belongs to decoder={' or '.join(owners)}, not {name}.")
             checks.one_of(f"with decoder={name}, the setting", key, [*common, *known])
         if "list_size" not in known and list_size != 1 and list_size is not _LIST_SIZE:
@@ -74,7 +74,7 @@ class Decoder:
         )
 
     def __getattr__(self, key: str) -> Any:
-        if key.startswith("_") or key not in _settings_of(self.name):
+        if key.startswith("_") or key not in settings_of(self.name):
             raise AttributeError(key)
         return getattr(self._method, key)
 

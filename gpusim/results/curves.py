@@ -104,10 +104,9 @@ def _origins(curves: Sequence[list[Row]]) -> list[str]:
     ]
 
 
-def named_curves(rows: Sequence[Row]) -> tuple[str, list[NamedCurve]]:
-    """What all curves share, and each curve under a name made of the rest. `rows` are merged."""
-    curves = [list(own) for _, own in itertools.groupby(rows, lambda row: row.point.curve)]
-    phrases = [_phrases(own[0].point.curve) for own in curves]
+def curve_names(curves: Sequence[Curve]) -> tuple[str, list[str]]:
+    """What all share, and for each a name made of the rest."""
+    phrases = [_phrases(curve) for curve in curves]
     keys = [*_WORDS, *sorted({key for each in phrases for key in each} - _WORDS.keys())]
     shared = [key for key in keys if len({each.get(key, "") for each in phrases}) == 1]
 
@@ -118,6 +117,13 @@ def named_curves(rows: Sequence[Row]) -> tuple[str, list[NamedCurve]]:
         joined(each, [key for key in keys if key not in shared]) or joined(each, ["code", "constructor"])
         for each in phrases
     ]
+    return joined(phrases[0], shared) if phrases else "", names
+
+
+def named_curves(rows: Sequence[Row]) -> tuple[str, list[NamedCurve]]:
+    """What all curves share, and each curve under a name of its own. `rows` are merged."""
+    curves = [list(own) for _, own in itertools.groupby(rows, lambda row: row.point.curve)]
+    title, names = curve_names([own[0].point.curve for own in curves])
     alike = collections.defaultdict(list)
     for number, name in enumerate(names):
         alike[name].append(number)
@@ -130,4 +136,4 @@ def named_curves(rows: Sequence[Row]) -> tuple[str, list[NamedCurve]]:
         for name, own in zip(names, curves, strict=True)
         for remark, strand, axis in _strands(own)
     ]
-    return joined(phrases[0], shared) if phrases else "", named
+    return title, named

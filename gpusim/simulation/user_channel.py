@@ -19,7 +19,7 @@ from gpusim.decoders.method import Method
 from gpusim.decoders.polar_method import PolarMethod
 from gpusim.kernels.philox import Key
 from gpusim.simulation.decoding import decode_on
-from gpusim.simulation.workers import check_fits
+from gpusim.simulation.workers import check_fits, paced
 from gpusim.support.arrays import BitArray, FloatArray, IntArray
 from gpusim.support.functions import on_host
 
@@ -31,25 +31,36 @@ class UserLink(NamedTuple):
     channel: UserChannel
     key: Key
 
-    def _call(self, call: int, source: Frames | None) -> tuple[BitArray, FloatArray]:
+    def _llrs(self, call: int, bits: Any, cancel: threading.Event | None) -> FloatArray:
+        with self.channel.function.turn:  # or after Ctrl-C each waiting thread would still make its call
+            if cancel and cancel.is_set():
+                raise CancelledError
+            # Signed, since 1 - 2 * codewords would wrap round in uint8.
+            return self.channel.llrs(self.key, call, bits.astype(np.int8))
+
+    def _call(
+        self, call: int, source: Frames | None, cancel: threading.Event | None
+    ) -> tuple[BitArray, FloatArray]:
         size = frames_to_a_call(self.code.length)
         frames = range(call * size, (call + 1) * size)
         if source is None:
             payload = self.code.payloads(self.key, np.array(frames, np.uint64))
-            return payload, self.channel.llrs(self.key, call, self.code.encode(payload))
+            return payload, self._llrs(call, self.code.encode(payload), cancel)
         payload, noiseless = source.draw(frames)
         with source.device.current():
             signs = noiseless if self.channel.function.accepts_cupy else on_host(noiseless)
-            return on_host(payload), self.channel.llrs(self.key, call, (signs < 0).astype(np.uint8))
+            return on_host(payload), self._llrs(call, signs < 0, cancel)
 
-    def send(self, frames: range | IntArray, source: Frames | None = None) -> tuple[BitArray, FloatArray]:
+    def send(
+        self, frames: range | IntArray, source: Frames | None = None, cancel: threading.Event | None = None
+    ) -> tuple[BitArray, FloatArray]:
         """Payloads and LLRs. The function always gets whole calls, of which these frames may be a part."""
         calls, places = np.divmod(np.array(frames, np.int64), frames_to_a_call(self.code.length))
         payload = np.empty((calls.size, self.code.info_bits), np.uint8)
         llr = np.empty((calls.size, self.code.length), np.float32)
         for call in np.unique(calls).tolist():
             own = calls == call
-            payload[own], llr[own] = (each[places[own]] for each in self._call(call, source))
+            payload[own], llr[own] = (each[places[own]] for each in self._call(call, source, cancel))
         return payload, llr
 
 
@@ -66,9 +77,7 @@ class _Worker:
         code = self._link.code
         step = self.granule * max(1, _LLRS_TO_A_DECODER // (code.length * self.granule))
         for start in range(0, len(frames), step):
-            if cancel.is_set():
-                raise CancelledError
-            payload, llr = self._link.send(frames[start : start + step], self._source)
+            payload, llr = self._link.send(frames[start : start + step], self._source, cancel)
             if self._chain:
                 found, outcome = decode_on(self._chain, code, llr, cancel)
             else:
@@ -84,6 +93,5 @@ class _Worker:
 
 def user_channel_workers(backend: Backend, link: UserLink, method: Method) -> Sequence[Worker]:
     needed = check_fits(backend, link.code.shape, method) + Frames.least_bytes(link.code.shape, backend.lanes)
-    return [_Worker(link, method, *share) for share in backend.shares(needed)] or [
-        _Worker(link, method, None, 0)
-    ]
+    shares: Sequence[tuple[Device | None, int]] = backend.shares(needed) or [(None, 0)]
+    return paced((_Worker(link, method, *share) for share in shares), method)

@@ -1,7 +1,9 @@
 """Puts a link, a decoder and a back end together as workers."""
 
+import math
 import threading
-from collections.abc import Sequence
+import time
+from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from gpusim.backends import report
@@ -59,9 +61,36 @@ class OracleWorker:
         return report.joined(parts)
 
 
+class PacedWorker:
+    """For a user's decoder, which may take seconds for each frame, or for each call however few its frames.
+
+    So batches start at one frame, and grow to half a second or a few times the quickest call. Ctrl-C waits for one.
+    """
+
+    granule = 1
+
+    def __init__(self, worker: Worker) -> None:
+        self._worker, self._quickest = worker, math.inf
+
+    @property
+    def batch_seconds(self) -> float:
+        return max(0.5, 3 * self._quickest) if self._quickest < math.inf else 0.5
+
+    def run(self, frames: range, cancel: threading.Event) -> Outcome:
+        started = time.perf_counter()
+        outcome = self._worker.run(frames, cancel)
+        self._quickest = min(self._quickest, time.perf_counter() - started)
+        return outcome
+
+
+def paced(workers: Iterable[Worker], method: Method) -> Sequence[Worker]:
+    """A user's decoder takes one call at a time, so more workers would only shrink its batches."""
+    return [PacedWorker(next(iter(workers)))] if hasattr(method, "function") else list(workers)
+
+
 def workers_for(backend: Backend, link: Link, method: Method) -> Sequence[Worker]:
     """Workers that can run at once, with their kernels compiled."""
     needed = check_fits(backend, link.code.shape, method)
     if not backend.lanes:
-        return [OracleWorker(link, method)]
-    return [method.worker(device, budget, link) for device, budget in backend.shares(needed)]
+        return paced([OracleWorker(link, method)], method)
+    return paced((method.worker(device, budget, link) for device, budget in backend.shares(needed)), method)

@@ -79,12 +79,16 @@ class UserFunction:
     def accepts_cupy(self) -> bool:
         return bool(getattr(self.function, "accepts_cupy", False))
 
+    @property
+    def turn(self) -> "threading.RLock":
+        return _one_call_at_a_time.setdefault(self.key, threading.RLock())
+
     def fault(self, problem: str) -> FunctionError:
         return FunctionError(f"{self.key}={self.name} {problem}.")
 
     def __call__(self, *arguments: object) -> Any:
         try:
-            with _one_call_at_a_time.setdefault(self.key, threading.RLock()):
+            with self.turn:
                 return self.function(*arguments)
         except Exception as error:
             own = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.name == self.name]

@@ -50,7 +50,9 @@ class ndarray:
         select(before)
         return self.memory.copy()
 
-    __ne__, any, sum, clip, astype = map(_computed, ("__ne__", "any", "sum", "clip", "astype"))
+    __ne__, __lt__, any, sum, clip, astype = map(
+        _computed, ("__ne__", "__lt__", "any", "sum", "clip", "astype")
+    )
 
 
 def empty(shape, dtype=float):

@@ -1,13 +1,11 @@
 """task=simulate: one call of `simulate_curve`."""
 
-import contextlib
 import functools
 import logging
 import time
 from pathlib import Path
 from typing import Any
 
-from gpusim.backends.gpu_claims import own_gpu
 from gpusim.backends.selection import select_backend
 from gpusim.campaigns import publishing
 from gpusim.campaigns.curve import simulate_curve
@@ -46,24 +44,16 @@ def run(settings: Settings) -> None:
     if isinstance(design := settings.design, FixedDesign):
         log.info("The standard's code has K = %d and sends %d bits.", design.info_bits, design.shape.length)
     points: dict[str, Any] = {settings.points.axis: settings.points.values or "auto"}
-    shared = settings.runs_beside_others and settings.backend in ("auto", "cupy")
-    with (
-        own_gpu(settings.gpus) if shared else contextlib.nullcontext(settings.gpus) as gpus,
-        publishing.publishing_by(functools.partial(_publish, settings, time.monotonic())),
-    ):
+    publish = functools.partial(_publish, settings, time.monotonic())
+    with settings.running() as options, publishing.publishing_by(publish):
         simulate_curve(
             design,
             decoder=settings.decoder,
-            **points,
             estimator=settings.estimator,
             ml_floor="ml" in settings.plot.bounds,
-            stop=settings.stop,
             bler_floor=settings.bler_floor,
-            seed=settings.seed,
             shard=settings.shard,
             output_dir=settings.output_dir,
-            backend=settings.backend,
-            threads=settings.threads,
-            gpus=gpus,
-            progress=True,
+            **points,
+            **options,
         )

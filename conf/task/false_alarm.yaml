@@ -1,0 +1,1 @@
+name: false_alarm
