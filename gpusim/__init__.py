@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from gpusim.decoders.settings import Decoder
     from gpusim.results.collection import Results, load_results
     from gpusim.simulation.counts import Counts
-    from gpusim.simulation.decoding import Decoded
+    from gpusim.simulation.decoding import Decoded, SoftDecoded
     from gpusim.simulation.pairs import Comparison
     from gpusim.simulation.stopping import Stop
     from gpusim.support.checks import InputError
@@ -41,6 +41,7 @@ _MODULES = {
     "PolarCode": "codes.polar",
     "Reliability": "construction.reliability",
     "Results": "results.collection",
+    "SoftDecoded": "simulation.decoding",
     "Stop": "simulation.stopping",
     "TurboCode": "codes.turbo.code",
     "compare": "campaigns.comparing",
@@ -66,6 +67,7 @@ __all__ = [
     "PolarCode",
     "Reliability",
     "Results",
+    "SoftDecoded",
     "Stop",
     "TurboCode",
     "compare",

@@ -3,7 +3,7 @@
 import contextlib
 import sys
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -17,8 +17,9 @@ from gpusim.construction.design import Design
 from gpusim.construction.phi import Phi
 from gpusim.construction.reliability import Constructor
 from gpusim.decoders.settings import Decoder, method_of
-from gpusim.simulation.decoding import Decoded, decode_with
+from gpusim.simulation.decoding import Decoded, SoftDecoded, check_soft, decode_with
 from gpusim.simulation.verification import prove
+from gpusim.support import checks
 from gpusim.support.checks import InputError
 from gpusim.support.functions import on_gpu, on_host
 
@@ -91,16 +92,43 @@ def encode(code: PolarFamily, payload: Any) -> Any:
         return _like(given, code.encode(bits.astype(np.uint8)))
 
 
+@overload
+def decode(
+    code: PolarFamily,
+    llr: Any,
+    decoder: Decoder | str | Callable[..., Any] = ...,
+    *,
+    soft: Literal[False] = ...,
+    backend: str = ...,
+    threads: int | None = ...,
+) -> Decoded: ...
+@overload
+def decode(
+    code: PolarFamily,
+    llr: Any,
+    decoder: Decoder | str | Callable[..., Any] = ...,
+    *,
+    soft: Literal[True],
+    backend: str = ...,
+    threads: int | None = ...,
+) -> SoftDecoded: ...
 def decode(
     code: PolarFamily,
     llr: Any,
     decoder: Decoder | str | Callable[..., Any] = "sc",
     *,
+    soft: bool = False,
     backend: str = "auto",
     threads: int | None = None,
-) -> Decoded:
-    """Decodes LLRs (..., N), NumPy or CuPy, in float32. A positive LLR means 0; infinite ones are welcome."""
+) -> Decoded | SoftDecoded:
+    """Decodes LLRs (..., N), NumPy or CuPy, in float32. A positive LLR means 0; infinite ones are welcome.
+
+    Args:
+        soft: with "scan" or "bp", also give the posterior and the extrinsic LLRs of the bits sent.
+    """
     method = method_of(decoder, _checked_code(code).shape)
+    if wants_soft := checks.truth("soft", soft):
+        check_soft(method)
     given = _batch("llr", llr, code.length)
     if given.dtype.kind in "bu":
         raise InputError(f"llr has the dtype {given.dtype}, which has no sign; map bits x to 1.0 - 2.0 * x.")
@@ -113,5 +141,6 @@ def decode(
             frames = frames.clip(-LLR_LIMIT, LLR_LIMIT)
         frames = frames.astype(np.float32, order="C", copy=False).reshape(-1, code.length)
         prove(engine, method, code.shape, None)
-        decoded = decode_with(engine, code, method, frames)
-        return Decoded(*(_like(given, part).reshape(given.shape[:-1] + part.shape[1:]) for part in decoded))
+        decoded = decode_with(engine, code, method, frames, wants_soft)
+        parts = (_like(given, part).reshape(given.shape[:-1] + part.shape[1:]) for part in decoded)
+        return type(decoded)(*parts)

@@ -84,18 +84,25 @@ class Decoding(_Chain):
         super().__init__(device, budget, tables, passes)
         self._load([*(each.program for each in passes), self._cascades[0].ends.program])
 
-    def decode(self, llr: Buffer, payloads: Buffer, cancel: threading.Event) -> Outcome:
+    def store_more(self, ends: Ends, slots: IntArray, llr: Buffer, *more: Buffer) -> None:
+        """For a decoder that gives more than payloads: fills these rows of the caller's other arrays."""
+
+    def decode(self, llr: Buffer, payloads: Buffer, cancel: threading.Event, *more: Buffer) -> Outcome:
         """Fills payloads (frames, K) from LLRs (frames, length). The outcome has no bit errors."""
 
         def block(number: int) -> Outcome:
             cascade = self._cascades[number]
+
+            def read(wave: IntArray, decided: Buffer) -> Outcome:
+                self.store_more(cascade.ends, wave, llr, *more)
+                return cascade.ends.store(wave, decided, payloads)
 
             def attempt(placed: Placed, slots: IntArray | None) -> Outcome:
                 return cascade.staged(
                     placed,
                     np.arange(len(llr)) if slots is None else slots,
                     lambda wave: cascade.ends.load(llr, wave),
-                    lambda wave, decided: cascade.ends.store(wave, decided, payloads),
+                    read,
                     cancel,
                 )
 

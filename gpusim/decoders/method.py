@@ -73,6 +73,11 @@ class Method(abc.ABC):
         """Decoders that between them run each of its kernels on any frame, for a GPU's start-up check."""
         return [self]
 
+    @property
+    def needs_same_llrs(self) -> bool:
+        """Whether it meets so many ties that it follows its oracle only on LLRs that are equal to the last bit."""
+        return False
+
     def list_sizes(self, stage: IntArray) -> IntArray:
         """With which frames that ended at these stages were decoded."""
         return np.full(stage.size, self.paths, np.int32)

@@ -9,6 +9,9 @@ DECODERS = {
     "sc": "sc.part:Sc",
     "scl": "scl.part:Scl",
     "adaptive_scl": "adaptive_scl.part:AdaptiveScl",
+    "sc_flip": "sc_flip.part:ScFlip",
+    "scan": "scan.part:Scan",
+    "bp": "bp.part:Bp",
     "log_map": "turbo.part:LogMap",
     "python": "python.part:UserDecoder",
 }

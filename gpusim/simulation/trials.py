@@ -39,7 +39,9 @@ def _cases(link: Link, method: Method, channel: str, frames: int, alone: bool) -
     words = " ".join(
         f"{key}={value}" for key, value in settings.items() if value not in ("", "none", "polar")
     )
-    for part, check in (("chain", check_chain), ("decoder", check_decoder))[: 1 + alone]:
+    for part, check in (("chain", check_chain), ("decoder", check_decoder))[
+        method.needs_same_llrs : 1 + alone
+    ]:
         yield Case(f"{words} {channel}, {part}", frames, functools.partial(_checked, check, link, method))
 
 

@@ -112,7 +112,7 @@ def _brief_check(backend: Backend, method: Method, shape: Shape, stage: Stage | 
     for size, granules_before in ((length, 0), (64, 1)):
         code, margin_db = method.trial_code(size, shape)
         link = Link(code, stage.for_trial(margin_db) if stage else trial_stage("awgn", margin_db), TRIAL_KEY)
-        if stage:
+        if stage and not method.needs_same_llrs:
             verdicts.append(check_chain(backend, link, method, frames, granules_before))
         else:
             verdicts.append(check_decoder(backend, link, method, frames))

@@ -1,0 +1,1 @@
+"""SC again, with doubtful decisions flipped."""
