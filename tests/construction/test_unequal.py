@@ -79,7 +79,7 @@ def test_designing_for_the_levels_pays_and_the_bound_holds_with_whole_symbols():
     unfrozen = designed.code.unfrozen
     apart, whole = (genie_errors(designed.code, medium, level, independent=each) for each in (True, False))
     assert apart[unfrozen].sum() == pytest.approx(designed.sc_bound, rel=0.1)
-    # Noise that harms one bit of a symbol spares its others, so the real chain does a little better.
+    # The bits of a symbol share their noise, and with that the real chain does a little better.
     assert 0.7 < whole[unfrozen].sum() / designed.sc_bound < 1
     blind = constructor_named("ega").reliability(designed.channel, 128).best(64)
     assert whole[unfrozen].sum() < whole[blind].sum()
