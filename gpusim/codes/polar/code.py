@@ -18,10 +18,6 @@ from gpusim.support.checks import InputError
 MAX_LENGTH = 2**24
 
 
-def check_length(length: object) -> int:
-    return checks.power_of_two("code.length", length, 2, MAX_LENGTH)
-
-
 def check_payload(info_bits: object, length: int, crc: Crc) -> int:
     """The payload size, if it fits in `length` bits beside the CRC."""
     size = checks.whole_number("code.info_bits", info_bits, 1)
