@@ -1,5 +1,6 @@
 """How a kernel is laid on a device: teams, warps, frames to a launch, and their memory."""
 
+import dataclasses
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,11 +27,13 @@ class Footprint(NamedTuple):
     work: int
     """For one frame, in units in which SC's is the code's length."""
     shared_bytes: int = 0
+    most_warps: int = MAX_TEAM
+    """On a multiprocessor, by its registers: 12 for a ROOMY_KERNEL."""
 
 
-def _grid(resident_warps: int, teams: int, rows: int) -> Grid:
+def _grid(resident_warps: int, teams: int, rows: int, most_warps: int = MAX_TEAM) -> Grid:
     """Too few teams to fill the device get more warps each, as far as there are rows for them."""
-    return Grid(teams, max(1, min(ceiling(resident_warps, teams), MAX_TEAM, rows // 128)))
+    return Grid(teams, max(1, min(ceiling(resident_warps, teams), most_warps, rows // 128)))
 
 
 def group_grid(device: Device, frames: int, rows: int) -> Grid:
@@ -47,6 +50,11 @@ class Layout:
     lanes: int
     resident_warps: int = 1
     resident_teams: int = 1
+
+    def on(self, resident_warps: int, resident_teams: int) -> "Layout":
+        """A device that holds so many warps of a plain kernel, and so many teams by this one's shared memory."""
+        warps = ceiling(resident_warps * self.footprint.most_warps, MAX_TEAM)
+        return dataclasses.replace(self, resident_warps=warps, resident_teams=min(resident_teams, warps))
 
     def bytes(self, teams: int) -> int:
         frames = ceiling(teams * self.footprint.frames, self.lanes) * self.lanes
@@ -70,4 +78,4 @@ class Layout:
 
     def grid(self, frames: int, budget: int) -> Grid:
         teams = min(ceiling(frames, self.footprint.frames), self.most_teams(budget))
-        return _grid(self.resident_warps, teams, self.footprint.rows)
+        return _grid(self.resident_warps, teams, self.footprint.rows, self.footprint.most_warps)

@@ -8,26 +8,36 @@
 
 #include "channels/noise.hpp"
 
+#define HAS_DRAW_LLRS
+
+// The LLRs of COUNT bits from `first` on, which is a multiple of that. `out` is an array or Rows.
+template <int COUNT, class Out>
+INLINE void draw_llrs(const Philox& philox, const u32* channel, int first, Rows<Word> code_bits, Fades& fades,
+                      Out out) {
+    const Real mean = number_at(channel, 0), spread = number_at(channel, 1);
+    Real radius[COUNT / 2], direction[COUNT], gain[COUNT];
+    draw_noise<COUNT / 8>(philox, first / 8, radius, direction);
+    if constexpr (FADES == 1) draw_gains<COUNT>(philox, first / 4, gain);
+    const Word bits = code_bits[first / 32] >> (first % 32);
+    UNROLL for (int i = 0; i < COUNT; i++) {
+        Real value;
+        if constexpr (FADES == 2) gain[i] = fades(philox, (first + i) / channel[2]);
+        if constexpr (FADES != 0) {
+            value = gain[i] * fused(radius[i / 2] * spread, direction[i], gain[i] * mean);
+        } else {
+            value = fused(radius[i / 2] * spread, direction[i], mean);
+        }
+        out[i] = flip_sign(value, bits << (31 - i));
+    }
+}
+
 // The loop's body is kept small enough for a CPU's cache of decoded instructions.
 STAGE void receive(const Philox philox, const u32* channel, int count, Rows<Word> code_bits, Rows<Real> llr) {
-    constexpr int BLOCKS = INTERLEAVE > 1 && !FADES ? 2 : 1, COUNT = 8 * BLOCKS;
-    const Real mean = number_at(channel, 0), spread = number_at(channel, 1);
+    constexpr int COUNT = INTERLEAVE > 1 && !FADES ? 16 : 8;
+    const u32 table[] = {channel[0], channel[1], channel[2]};  // read once
     Fades fades;
     NO_UNROLL for (int first = COUNT * team_rank(); first < count; first += COUNT * team_size()) {
-        Real radius[COUNT / 2], direction[COUNT], gain[COUNT];
-        draw_noise<BLOCKS>(philox, first / 8, radius, direction);
-        if constexpr (FADES == 1) draw_gains<COUNT>(philox, first / 4, gain);
-        const Word bits = code_bits[first / 32] >> (first % 32);
-        UNROLL for (int i = 0; i < COUNT; i++) {
-            Real value;
-            if constexpr (FADES == 2) gain[i] = fades(philox, (first + i) / channel[2]);
-            if constexpr (FADES != 0) {
-                value = gain[i] * fused(radius[i / 2] * spread, direction[i], gain[i] * mean);
-            } else {
-                value = fused(radius[i / 2] * spread, direction[i], mean);
-            }
-            (llr + first)[i] = flip_sign(value, bits << (31 - i));
-        }
+        draw_llrs<COUNT>(philox, table, first, code_bits, fades, llr + first);
     }
     team_sync();
 }

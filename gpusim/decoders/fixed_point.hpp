@@ -1,5 +1,5 @@
 // Fixed-point LLRs, by the rules of fixed_point.py. CHANNEL_BITS, FRACTION_BITS and INTERNAL_BITS are
-// compile-time parameters, all 0 for float32.
+// compile-time parameters, left out for float32.
 //
 // Row r of a node's LLRs is Shorts: position 2 r in the low half, and 2 r + 1 in the high half, of the same
 // frame or path. A node of 2 h positions so has h rows, rows r and r + h / 2 meet as Reals do, and only a
@@ -10,7 +10,12 @@
 #pragma once
 
 #include "decoders/nodes.hpp"
-#include "lanes/shorts.hpp"
+
+#ifndef INTERNAL_BITS
+#define CHANNEL_BITS 0
+#define FRACTION_BITS 0
+#define INTERNAL_BITS 0
+#endif
 
 constexpr bool FIXED = INTERNAL_BITS != 0;
 constexpr int CHANNEL_LIMIT = (1 << CHANNEL_BITS) / 2 - 1, INTERNAL_LIMIT = (1 << INTERNAL_BITS) / 2 - 1;
@@ -26,6 +31,7 @@ INLINE Shorts quantise(Real even, Real odd) { return shorts(quantised_bits(even)
 INLINE Shorts variable_node(Shorts a, Shorts b, Word bits) {
     return saturated_sum<INTERNAL_LIMIT>(flip_sign(a, bits), b);
 }
+INLINE Shorts variable_node(Shorts a, Shorts b) { return saturated_sum<INTERNAL_LIMIT>(a, b); }
 
 // Of up to 16 rows, in split order: 1 where the LLR is below 0.
 template <int ROWS, class Llrs>

@@ -1,6 +1,6 @@
 """Fixed-point min-sum decoding: its number format and its arithmetic. docs/fixed-point.md states the rules."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -66,9 +66,4 @@ class FixedPoint:
 
 def kernel_parameters(fixed: FixedPoint | None) -> Parameters:
     """Of fixed_point.hpp. None is float32."""
-    own = fixed or FixedPoint(0, 0, 0)
-    return {
-        "CHANNEL_BITS": own.channel_bits,
-        "FRACTION_BITS": own.fraction_bits,
-        "INTERNAL_BITS": own.internal_bits,
-    }
+    return {name.upper(): bits for name, bits in asdict(fixed).items()} if fixed else {}

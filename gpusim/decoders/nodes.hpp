@@ -2,6 +2,7 @@
 #pragma once
 
 #include "chain/elementary.hpp"
+#include "lanes/shorts.hpp"
 
 // 2 atanh(tanh(a/2) tanh(b/2)) = ln(1 + A B / (A + B + 2)) with A = e^|a| - 1 and B = e^|b| - 1, a form that
 // keeps its relative accuracy for tiny LLRs. Above 9, adding to both magnitudes adds the same to the result.
@@ -16,16 +17,16 @@ INLINE Reals box_plus(Reals a, Reals b) {
     return flip_sign(result, as_word(a) ^ as_word(b));
 }
 
-template <int COUNT, class In, class Out>
-STAGE void box_plus_each(In a, In b, Out out) {
+template <int COUNT, class Lower, class Upper, class Out>
+STAGE void box_plus_each(Lower a, Upper b, Out out) {
     const auto results = box_plus(several<COUNT>([&](int i) INLINE_LAMBDA { return a[i]; }),
                                   several<COUNT>([&](int i) INLINE_LAMBDA { return b[i]; }));
     UNROLL for (int i = 0; i < COUNT; i++) out[i] = results.each[i];
 }
 
 // out[i] from a[i] and b[i]; each is an array or Rows.
-template <int COUNT, class In, class Out>
-INLINE void check_nodes(In a, In b, Out out) {
+template <int COUNT, class Lower, class Upper, class Out>
+INLINE void check_nodes(Lower a, Upper b, Out out) {
     constexpr int GROUP = !EXACT ? 1 : COUNT < INTERLEAVE ? COUNT : INTERLEAVE;
     UNROLL for (int i = 0; i < COUNT; i += GROUP) {
         if constexpr (EXACT) {
@@ -38,6 +39,7 @@ INLINE void check_nodes(In a, In b, Out out) {
 
 // The left child's code bit is the top bit of `bit`.
 INLINE Real variable_node(Real a, Real b, Word bit) { return b + flip_sign(a, bit); }
+INLINE Real variable_node(Real a, Real b) { return a + b; }  // where that bit is 0
 
 // Bit i is 1 where llr[i] < 0.
 template <int SIZE, class Llrs>

@@ -1,7 +1,6 @@
 """One compiled pass of a polar decoder: staged LLRs in, codewords out."""
 
 import abc
-import dataclasses
 import threading
 from typing import ClassVar
 
@@ -65,8 +64,7 @@ class Placed:
         self.own, self.ends, self.program = own, ends, own.program
         device = ends.device
         layout = own.layout(device.lanes)
-        teams = device.resident_teams(layout.footprint.shared_bytes)
-        self.layout = dataclasses.replace(layout, resident_warps=device.resident_warps, resident_teams=teams)
+        self.layout = layout.on(device.resident_warps, device.resident_teams(layout.footprint.shared_bytes))
         self.schedule = device.upload(own.schedule(ends.tables.block).ravel())
 
     def grid(self, frames: int) -> Grid:

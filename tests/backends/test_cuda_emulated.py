@@ -35,6 +35,7 @@ CASES = {
     "sc-short": (8, Decoder(), "awgn", 600, 1),
     "sc-long": (2048, Decoder(), "rayleigh", 70, 3),
     "sc-exact": (512, Decoder(check_node="exact"), "awgn", 100, 2),
+    "sc-fixed": (1024, Decoder(channel_bits=4, fraction_bits=1, internal_bits=6), "awgn", 70, 1),
     "list-4": (1024, Decoder("scl", 4), "rayleigh", 35, 1),
     "list-32-exact": (256, Decoder("scl", 32, "exact"), "awgn", 19, 3),
     "list-128": (256, Decoder("scl", 128), "awgn", 11, 2),

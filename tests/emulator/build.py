@@ -18,7 +18,7 @@ def _runtime():
 
 def kernel_names(code):
     return re.findall(
-        r'^(?:KERNEL|extern "C" __global__ void(?: __launch_bounds__\(.*?\))?) (\w+)\(', code, re.M
+        r'^(?:\w*KERNEL|extern "C" __global__ void(?: __launch_bounds__\(.*?\))?) (\w+)\(', code, re.M
     )
 
 

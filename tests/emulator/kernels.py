@@ -98,6 +98,9 @@ class RawModule:
         self.compile()
         if name not in kernel_names(self._code):
             raise LaunchError(f"named symbol not found: {name}")
-        bounds = re.search(r"__launch_bounds__\((\d+)", self._code)
+        macro = re.search(rf"^(\w*KERNEL) {name}\(", self._code, re.M)
+        bounds = re.search(
+            rf"{f'#define {macro[1]} .*' if macro else ''}__launch_bounds__\((\d+)", self._code
+        )
         most_threads = int(bounds[1]) if bounds else REGISTERS_PER_BLOCK // (MOST_REGISTERS + 1)
         return RawKernel(build(self._code, self._defines), name, most_threads)

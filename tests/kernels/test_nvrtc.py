@@ -44,9 +44,10 @@ def test_kernels_compile_within_their_limits(major, architecture, programs):
     for each in programs:
         kernels = find_nvrtc(major).compile(each, architecture)
         assert sorted(kernels) == sorted(kernel_names(each.text))
+        is_sc = each.file.startswith("decoders/sc/")
         for resources in kernels.values():
             assert resources.shared == (
-                48 * max(size, 32) if (size := dict(each.parameters).get("LIST_SIZE")) else 0
+                48 * max(size, 32) if (size := dict(each.parameters).get("LIST_SIZE")) else 4096 * is_sc
             )
-            assert 0 < resources.registers <= 128 and resources.shared <= 48 * 1024
+            assert 0 < resources.registers <= (168 if is_sc else 128) and resources.shared <= 48 * 1024
             assert resources.spills <= (0 if architecture < 100 else 128)

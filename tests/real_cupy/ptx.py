@@ -41,7 +41,34 @@ def _extract_bits(_, result, value, start, length):
     return [*_mask(length), f"shr.u32 %field, {value}, {start}", f"and.b32 {result}, %field, %mask"]
 
 
-_RESPELLINGS = {"shfl.sync.idx.b32": _shuffle, "bfi.b32": _insert_bits, "bfe.u32": _extract_bits}
+def _permute_bytes(_, result, low, high, selector):
+    lines = ["mov.b32 %mask, 0"]
+    for place in range(4):
+        nibble = int(selector.rstrip("U"), 0) >> 4 * place
+        lines.append(f"shl.b32 %field, {high if nibble & 4 else low}, {24 - 8 * (nibble & 3)}")
+        lines += ["shr.s32 %field, %field, 31"] * bool(nibble & 8)  # the byte's sign, repeated
+        lines += ["shr.u32 %field, %field, 24", f"shl.b32 %field, %field, {8 * place}"]
+        lines.append("or.b32 %mask, %mask, %field")
+    return [*lines, f"mov.b32 {result}, %mask"]
+
+
+def _funnel_shift(operation, result, low, high, count):
+    left = int(count) if ".l." in operation else 32 - int(count)
+    return [
+        f"shl.b32 %field, {high}, {left}",
+        f"shr.u32 %mask, {low}, {32 - left}",
+        f"or.b32 {result}, %field, %mask",
+    ]
+
+
+_RESPELLINGS = {
+    "shf.l.wrap.b32": _funnel_shift,
+    "shf.r.wrap.b32": _funnel_shift,
+    "prmt.b32": _permute_bytes,
+    "shfl.sync.idx.b32": _shuffle,
+    "bfi.b32": _insert_bits,
+    "bfe.u32": _extract_bits,
+}
 
 
 def _scalar_accesses(operation, operands):

@@ -37,6 +37,16 @@ struct PolarCode {
     INLINE const u32* crc_masks_of_codeword() const { return crc_masks_of_input() + rows() * crc_pitch(); }
 };
 
+// A group's channel LLRs, read BLOCK positions at a time.
+struct StoredLlrs {
+    static constexpr int BLOCK = 4;
+    Rows<Real> llr;
+
+    INLINE void load(int first, Real* out) const {
+        UNROLL for (int i = 0; i < BLOCK; i++) out[i] = (llr + first)[i];
+    }
+};
+
 INLINE void pad_short_code(PolarCode code, Rows<Real> llr) {
     if (code.true_length() == code.length()) return;
     for (int i = code.true_length() + team_rank(); i < code.length(); i += team_size())

@@ -1,27 +1,36 @@
 // The chain after a polar decoder, for one group of frames. `sent` and `decided` are codewords, N / 32 rows
-// each; `llr` is N rows.
+// each; `llr` is StoredLlrs of code.hpp, or the like.
 #pragma once
 
 #include "chain/monitor.hpp"
 #include "codes/polar/encoder.hpp"
 
 // Whether the LLRs favour `decided` over `sent`, by more than rounding could make of a tie. One warp's work.
-STAGE Mask is_likelier(int rows, Rows<Real> llr, Rows<Word> sent, Rows<Word> decided, Mask wanted) {
+template <class Channel>
+STAGE Mask is_likelier(int rows, Channel channel, Rows<Word> sent, Rows<Word> decided, Mask wanted) {
     Real lead = real(0), size = real(0);
     for (int row = 0; row < rows; row++) {
-        Word differences = (sent[row] ^ decided[row]) & all_ones_if(wanted), bits = sent[row];
+        const Word bits = sent[row], differences = (bits ^ decided[row]) & all_ones_if(wanted);
         if (!ballot(differences != 0u)) continue;
-        for (int i = 31; i >= 0; i--, differences += differences, bits += bits) {
-            const Word value = as_word(llr[32 * row + i]) & as_word(as_int(differences) >> 31);
-            lead += flip_sign(as_real(value), bits);
-            size += magnitude(as_real(value));
+        NO_UNROLL for (int first = 0; first < 32; first += Channel::BLOCK) {
+            Real llr[Channel::BLOCK], own_lead = real(0), own_size = real(0);
+            channel.load(32 * row + first, llr);
+            UNROLL for (int i = 0; i < Channel::BLOCK; i++) {
+                const int shift = 31 - first - i;
+                const Real value = as_real(as_word(llr[i]) & as_word(as_int(differences << shift) >> 31));
+                own_lead += flip_sign(value, bits << shift);
+                own_size += magnitude(value);
+            }
+            lead += own_lead;
+            size += own_size;
         }
     }
     return lead < size * -1e-5f;
 }
 
 // Reports the frames whose payload is wrong or whose CRC fails. Overwrites `decided`.
-INLINE void compare(PolarCode code, Rows<Real> llr, Rows<Word> sent, Rows<Word> decided, int group,
+template <class Channel>
+INLINE void compare(PolarCode code, Channel llr, Rows<Word> sent, Rows<Word> decided, int group,
                     int frame_count, u32* report) {
     const int rows = code.rows();
     Word differences = word(0);
@@ -42,4 +51,9 @@ INLINE void compare(PolarCode code, Rows<Real> llr, Rows<Word> sent, Rows<Word> 
         }
     }
     team_sync();
+}
+
+INLINE void compare(PolarCode code, Rows<Real> llr, Rows<Word> sent, Rows<Word> decided, int group,
+                    int frame_count, u32* report) {
+    compare(code, StoredLlrs{llr}, sent, decided, group, frame_count, report);
 }

@@ -1,106 +1,126 @@
 // SC decoding, a frame in each lane, by a schedule made in schedule.py.
 //
-// `channel` has N rows, which stay as they are, and `scratch` N more. The schedule says where each node's
-// LLRs lie in it: a left child of 2^s positions has rows 2^s to 2^(s+1), and a right child overwrites the
-// upper half of its parent. The root's right child takes its left sibling's place, and row 0 stands for the
-// root. `bits` has N / 32 rows: a decoded node leaves its codeword at its own positions. The warps of a team
-// share each step's rows; the first alone decodes the subtrees of 64.
+// `scratch` has room for the LLRs of N positions, and the schedule says where each node's lie in it: a left
+// child of 2^s positions has places 2^s to 2^(s+1), and a right child overwrites the upper half of its
+// parent. Place 0 stands for the root, which stays with the channel unless a step copies it there. Nodes of
+// 64 are never stored. `bits` has N / 32 rows: a decoded node leaves its codeword at its own positions. The
+// warps of a team share each step's rows; the first alone decodes the nodes of 64.
 #pragma once
 
+#include "decoders/sc/descent.hpp"
 #include "decoders/sc/subtree.hpp"
 
-enum class Op : u32 {
-    STOP,
-    LEFT,
-    RIGHT,
-    RIGHT_OF_FROZEN,
-    COMBINE,
-    FROZEN,
-    HARD,
-    SUBTREE,
-    LEFT_LEFT,
-    RIGHT_LEFT
-};
+enum class Op : u32 { STOP, CHILD, CHILD_THEN_LEFT, COPY_ROOT, COMBINE, FROZEN, HARD, SUBTREE };
 
 struct Step {
-    u32 op_and_stage, node, row, unfrozen[2];
+    u32 op_side_stage, node, row;
+    u32 detail[2];  // SUBTREE's unfrozen mask; or how many steps HARD skips if it meets no tie
 };
 
-constexpr int BLOCK = 4;
-
-// BLOCK LLRs of a child, from position `first` on.
-template <Op OP>
-INLINE void child_llrs(int half, Rows<Real> node, Rows<Word> left, int first, Real* out) {
-    Real a[BLOCK], b[BLOCK];
-    UNROLL for (int i = 0; i < BLOCK; i++) a[i] = (node + first)[i], b[i] = (node + first + half)[i];
-    if constexpr (OP == Op::LEFT) {
-        check_nodes<BLOCK>(a, b, out);
+// The lower (0) or upper (1) half of a node of 64. Only registers need the loop unrolled.
+template <bool TO_REGISTERS, class Out>
+INLINE void half_of_64(InScratch node, Side side, Rows<Word> left, int which, Out out) {
+    Word bits = side == Side::RIGHT ? left[which] : word(0);
+    const auto block = [&](int r) INLINE_LAMBDA {
+        if (side == Side::ITSELF) return node.load(which * WORD_ROWS + r, out + r);
+        child_llrs(node, side, 2 * WORD_ROWS, bits, which * WORD_ROWS + r, out + r);
+        bits >>= node.BLOCK;
+    };
+    if constexpr (TO_REGISTERS) {
+        UNROLLED_ON_GPU for (int r = 0; r < WORD_ROWS; r += node.BLOCK) block(r);
     } else {
-        const Word bits = OP == Op::RIGHT ? left[first / 32] >> (first % 32) : word(0);
-        UNROLL for (int i = 0; i < BLOCK; i++) out[i] = variable_node(a[i], b[i], bits << (31 - i));
+        NO_UNROLL for (int r = 0; r < WORD_ROWS; r += node.BLOCK) block(r);
     }
 }
 
-// One child's LLRs; with THEN_LEFT also its own left child's, while they are in registers.
-template <Op OP, bool THEN_LEFT>
-INLINE void descend(int half, Rows<Real> node, Rows<Word> left, Rows<Real> left_children, bool root) {
-    const Rows<Real> child = OP == Op::LEFT || root ? left_children + half : node + half;
-    const int count = THEN_LEFT ? half / 2 : half;
-    NO_UNROLL for (int first = BLOCK * team_rank(); first < count; first += BLOCK * team_size()) {
-        Real lower[BLOCK], upper[BLOCK];
-        child_llrs<OP>(half, node, left, first, lower);
-        if constexpr (THEN_LEFT) child_llrs<OP>(half, node, left, first + count, upper);
-        UNROLL for (int i = 0; i < BLOCK; i++)(child + first)[i] = lower[i];
-        if constexpr (THEN_LEFT) {
-            UNROLL for (int i = 0; i < BLOCK; i++)(child + first + count)[i] = upper[i];
-            check_nodes<BLOCK>(lower, upper, left_children + count + first);
-        }
-    }
+// A GPU's registers hold all of a subtree's LLRs but 32 Reals, which go to shared memory.
+INLINE void subtree_step(InScratch node, Side side, const u32* unfrozen, Rows<Word> bits) {
+    Llr upper[WORD_ROWS];
+#if INTERNAL_BITS
+    Llr lower[WORD_ROWS];
+#else
+    TEAM_SHARED Llr room[WORD_ROWS * ROW_PITCH];
+    const Rows<Llr> lower{room};
+#endif
+    const auto fill = [&](Side known) INLINE_LAMBDA {
+        half_of_64<FIXED>(node, known, bits, 0, lower);
+        half_of_64<true>(node, known, bits, 1, upper);
+    };
+    const bool right = side == Side::RIGHT || side == Side::RIGHT_OF_FROZEN;
+    right ? fill(Side::RIGHT) : side == Side::LEFT ? fill(Side::LEFT) : fill(Side::ITSELF);
+    decode_64(lower, upper, unfrozen, bits + 2 * right);
 }
 
-STAGE void decode_sc(const u32* schedule, Rows<Real> channel, Rows<Real> scratch, Rows<Word> all_bits) {
+INLINE void child_step(InScratch node, Side side, bool then_left, int half, Rows<Word> bits, Rows<Llr> child,
+                       Rows<Llr> grandchild) {
+    // A loop for each case, with no branch in it.
+    const auto with = [&](Side known, bool known_then_left) INLINE_LAMBDA {
+        descend(node, known, known_then_left, half, bits, child, grandchild);
+    };
+    if (then_left) return side == Side::LEFT ? with(Side::LEFT, true) : with(Side::RIGHT, true);
+    if (side == Side::LEFT) return with(Side::LEFT, false);
+    return side == Side::RIGHT ? with(Side::RIGHT, false) : with(Side::RIGHT_OF_FROZEN, false);
+}
+
+// Whether the signs alone were enough.
+INLINE bool hard_step(Rows<Llr> node, int words, Rows<Word> bits) {
+    bool tied = false;
+    for (int row = team_rank(); row < words; row += team_size()) {
+        bits[row] = decisions<WORD_ROWS>(node + WORD_ROWS * row);
+        tied |= has_tie<WORD_ROWS>(node + WORD_ROWS * row);
+    }
+    return !FIXED || !team_any(tied);
+}
+
+template <class Channel>
+STAGE void decode_sc(const u32* schedule, Channel channel, Rows<Llr> scratch, Rows<Word> all_bits) {
+    const AtRoot<Channel> root{channel};
     for (const Step* step = reinterpret_cast<const Step*>(schedule);; step++) {
-        const int size = 1 << (step->op_and_stage >> 8), half = size / 2;
-        const bool root = !step->node;
-        const Rows<Real> node = root ? channel : scratch + step->node;
+        const u32 code = step->op_side_stage;
+        const Op op = static_cast<Op>(code & 0xf);
+        const Side side = static_cast<Side>(code >> 4 & 0xf);
+        const int words = 1 << (code >> 8) >> 5, half = words * WORD_ROWS / 2;
+        const Rows<Llr> node = scratch + step->node / PER_ROW;
         const Rows<Word> bits = all_bits + step->row;
-        switch (static_cast<Op>(step->op_and_stage & 0xff)) {
+        switch (op) {
             case Op::STOP:
+                if constexpr (FIXED) {
+                    for (int row = team_rank(); row < words; row += team_size())
+                        bits[row] = from_split_order(bits[row]);
+                    team_sync();
+                }
                 return;
-            case Op::LEFT:
-                descend<Op::LEFT, false>(half, node, bits, scratch, root);
+            case Op::CHILD:
+            case Op::CHILD_THEN_LEFT: {
+                const Rows<Llr> child = (side == Side::LEFT ? scratch : node) + half;
+                const bool then_left = op == Op::CHILD_THEN_LEFT;
+                if (step->node) {
+                    child_step({node}, side, then_left, half, bits, child, scratch + half / 2);
+                } else {
+                    descend(root, side, then_left, half, bits, child, scratch + half / 2);
+                }
                 break;
-            case Op::RIGHT:
-                descend<Op::RIGHT, false>(half, node, bits, scratch, root);
-                break;
-            case Op::RIGHT_OF_FROZEN:
-                descend<Op::RIGHT_OF_FROZEN, false>(half, node, bits, scratch, root);
-                break;
-            case Op::LEFT_LEFT:
-                descend<Op::LEFT, true>(half, node, bits, scratch, root);
-                break;
-            case Op::RIGHT_LEFT:
-                descend<Op::RIGHT, true>(half, node, bits, scratch, root);
+            }
+            case Op::COPY_ROOT:
+                NO_UNROLL for (int r = root.BLOCK * team_rank(); r < 2 * half;
+                               r += root.BLOCK * team_size()) {
+                    Llr llr[root.BLOCK];
+                    root.load(r, llr);
+                    UNROLL for (int i = 0; i < root.BLOCK; i++) node[r + i] = llr[i];
+                }
                 break;
             case Op::COMBINE:
-                for (int row = team_rank(); row < half / 32; row += team_size())
-                    bits[row] ^= bits[row + half / 32];
+                for (int row = team_rank(); row < words / 2; row += team_size())
+                    bits[row] ^= bits[row + words / 2];
                 break;
             case Op::FROZEN:
-                for (int row = team_rank(); row < size / 32; row += team_size()) bits[row] = word(0);
+                for (int row = team_rank(); row < words; row += team_size()) bits[row] = word(0);
                 break;
             case Op::HARD:
-                for (int row = team_rank(); row < size / 32; row += team_size()) {
-                    bits[row] = hard_decisions<32>(node + 32 * row);
-                }
+                if (hard_step(node, words, bits)) step += step->detail[0];
                 break;
             case Op::SUBTREE:
-                if (team_rank() == 0) {
-                    Word left, right;
-                    decode_children<32>(node, step->unfrozen[0], step->unfrozen[1], left, right);
-                    bits[0] = left ^ right;
-                    bits[1] = right;
-                }
+                if (team_rank() == 0) subtree_step({node}, side, step->detail, bits);
                 break;
         }
         team_sync();

@@ -1,14 +1,15 @@
 // The kernel of the SC decoder: llrs [group][N] to codewords [group][N / 32].
-// Each team takes groups of LANES frames in turn. Its scratch is N rows of `reals`.
+// Each team takes groups of LANES frames in turn. Its scratch is N rows of `reals`, or half that in fixed
+// point.
 #include "codes/polar/code.hpp"
 #include "decoders/sc/decoder.hpp"
 
-KERNEL decode_frames(const u32* table, const u32* schedule, int count, float* llrs, float* reals,
-                     u32* /* words */, u32* codewords) {
+ROOMY_KERNEL decode_frames(const u32* table, const u32* schedule, int count, float* llrs, float* reals,
+                           u32* /* words */, u32* codewords) {
     const PolarCode code{table};
-    const Rows<Real> scratch = rows_of(reals) + 1LL * code.length() * team_index();
+    const Rows<Llr> scratch = llrs_in(rows_of(reals)) + 1LL * WORD_ROWS * code.rows() * team_index();
     for (long long group = team_index(); group * LANES < count; group += team_count()) {
-        decode_sc(schedule, rows_of(llrs) + group * code.length(), scratch,
+        decode_sc(schedule, StoredLlrs{rows_of(llrs) + group * code.length()}, scratch,
                   rows_of(codewords) + group * code.rows());
     }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #define KERNEL extern "C" __global__ void __launch_bounds__(512, 1)
+#define ROOMY_KERNEL extern "C" __global__ void __launch_bounds__(384, 1)  // 168 registers, for 12 warps
 #define INLINE __device__ __forceinline__
 #define INLINE_LAMBDA
 #define STAGE __device__ __forceinline__
@@ -9,6 +10,7 @@
 #define UNROLL _Pragma("unroll")
 #define NO_UNROLL _Pragma("unroll 1")
 #define ROLLED_ON_GPU NO_UNROLL
+#define UNROLLED_ON_GPU UNROLL
 
 constexpr int LANES = 32;
 constexpr int ROW_PITCH = LANES;
@@ -20,7 +22,25 @@ using Word = unsigned int;
 using Int = int;
 using Mask = bool;
 
-INLINE int opaque(int x) { return x; }
+INLINE int opaque(int x) {
+    asm volatile("" : "+r"(x));
+    return x;
+}
+
+// Has the compiler take registers for changed, lest it work out all that follows from them ahead of a loop.
+template <int COUNT, class Value>
+INLINE void keep_in_loop(Value* values) {
+    UNROLL for (int i = 0; i < COUNT; i++) {
+        int bits;
+        memcpy(&bits, values + i, 4);
+        bits = opaque(bits);
+        memcpy(values + i, &bits, 4);
+    }
+}
+template <int COUNT, class InMemory>
+INLINE void keep_in_loop(InMemory) {
+    asm volatile("" ::: "memory");
+}
 
 INLINE int own_slot() { return threadIdx.x % LANES; }
 INLINE int team_rank() { return threadIdx.x / LANES; }

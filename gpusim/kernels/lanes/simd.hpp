@@ -5,11 +5,13 @@
 #include "lanes/export.hpp"
 
 #define KERNEL EXPORTED void
+#define ROOMY_KERNEL KERNEL
 #define INLINE inline __attribute__((always_inline))
 #define INLINE_LAMBDA __attribute__((always_inline))
 #define STAGE __attribute__((noinline))
 #define TEAM_SHARED
 #define ROLLED_ON_GPU
+#define UNROLLED_ON_GPU NO_UNROLL
 #if defined(__clang__)
 #define UNROLL _Pragma("unroll")
 #define NO_UNROLL _Pragma("nounroll")
@@ -53,6 +55,9 @@ INLINE int opaque(int x) {
     asm("" : "+r"(x));
     return x;
 }
+
+template <int COUNT, class Values>
+INLINE void keep_in_loop(Values) {}
 
 INLINE int own_slot() { return 0; }
 INLINE int team_rank() { return 0; }
