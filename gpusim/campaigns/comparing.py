@@ -43,7 +43,7 @@ def compare(
         raise InputError("compare needs other_code or other_decoder to compare with.")
     sides = (code, decoder), (other_code or code, decoder if other_decoder is None else other_decoder)
     medium = {"modulation": modulation, "demapper": demapper, "coherence": coherence}
-    plans = [Plan.given(own, method, seed, channel, **medium) for own, method in sides]
+    plans = [Plan.given(own, method, seed, channel, "plain", **medium) for own, method in sides]
     level = one_level(ebn0_db=ebn0_db, esn0_db=esn0_db, probability=probability)
     run = PointRun(PairQuota(checked_stop(stop), WHOLE), NO_PAIRS)
     engine = select_backend(backend, threads, gpus)

@@ -59,7 +59,9 @@ def _plain() -> dict[str, Any]:
 
 
 def defaults(key: str, section: Mapping[str, Any]) -> dict[str, Any]:
-    """Of a section's keys; in a group, of its choice's."""
+    """Of a section's keys; in a group, of its choice's; for "", of the top level's."""
+    if not key:
+        return _plain()
     return choices(key).get(str(section.get("name")), {}) if key in groups() else _plain()[key]
 
 

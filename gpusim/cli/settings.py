@@ -99,8 +99,9 @@ class Settings:
     def refuse(self, *unread: str) -> None:
         """Keys that this task has no use for must be at their default."""
         for key in unread:
-            group, name = key.split(".")
-            if (value := self.config[group].get(name)) != keys.defaults(group, self.config[group]).get(name):
+            group, _, name = key.rpartition(".")
+            section = self.config[group] if group else self.config
+            if (value := section.get(name)) != keys.defaults(group, section).get(name):
                 raise InputError(f"task={self.task} does not read {key}={value}; leave it out.")
 
     def changed(self, changes: dict[str, Any]) -> "Settings":

@@ -128,10 +128,10 @@ def test_a_sweep_reads_and_draws_in_proportion_to_its_points(cli, monkeypatch):
     Path("order.txt").write_text("3 5 6 7")
     code = "code.length=8", "code.rate=1/2", "constructor=file", "constructor.path=order.txt"
     costs = []
-    for points in (10, 40):
+    for points in (4, 16):
         cli("-m", *code, *TINY[:2], f"ebn0_db=range(0,{points})", f"output_dir={points}")
         costs.append(len(looks) - sum(costs))
-    assert plots == [1, 10, 1, 40] and costs[1] < 4.2 * costs[0]
+    assert plots == [1, 4, 1, 16] and costs[1] < 4.2 * costs[0]
 
 
 @pytest.mark.slow

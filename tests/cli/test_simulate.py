@@ -114,6 +114,7 @@ def test_construct(cli, tmp_path):
         ("decoder=python", "decoder.function=None must name"),
         ("channel=python channel.function=no_such.thing", "Cannot load channel.function"),
         ("task=false_alarm", "set code.crc"),
+        ("task=compare estimator=rare", "does not read estimator=rare"),
         ("task=compare", "task.other must say"),
         ("task=compare task.other=seed=1", "can vary only"),
         ("task=required_snr code.length=64", "does not read code.length=64"),

@@ -42,7 +42,7 @@ def _other(settings: Settings) -> Settings:
 
 
 def check(settings: Settings, here: bool) -> None:
-    settings.refuse("shard.count")
+    settings.refuse("estimator", "shard.count")
     for plan in (settings.plan, _other(settings).plan):
         plan.design.medium.check_axis(settings.points.axis)
         if here:

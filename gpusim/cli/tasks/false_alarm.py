@@ -18,8 +18,8 @@ log = logging.getLogger(__name__)
 
 
 def check(settings: Settings, here: bool) -> None:
+    settings.refuse("estimator", "shard.count", "stop.bler_floor")
     check_plan(plan := settings.plan)
-    settings.refuse("shard.count", "stop.bler_floor")
     if len(settings.points.levels) > 1:
         raise InputError(f"task=false_alarm takes one {settings.points.axis}; sweep several with -m.")
     if here:

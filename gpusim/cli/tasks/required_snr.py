@@ -57,7 +57,9 @@ def _step_db(settings: Settings) -> float:
 
 
 def check(settings: Settings, here: bool) -> None:
-    settings.refuse("code.length", "code.info_bits", "code.rate", "stop.bler_floor", "shard.count")
+    settings.refuse(
+        "estimator", "code.length", "code.info_bits", "code.rate", "stop.bler_floor", "shard.count"
+    )
     if settings.points.values or settings.points.axis == "probability":
         raise InputError("task=required_snr finds its own points; give ebn0_db=auto or esn0_db=auto.")
     if not settings.target_blers:
