@@ -24,6 +24,11 @@ class Awgn(Channel):
     def probability_above(self, llr: FloatArray) -> FloatArray:
         return scipy.special.ndtr(-self._standardised(llr))
 
+    def quantile(self, tail: FloatArray) -> FloatArray:
+        return self.llr_mean + np.sign(tail) * math.sqrt(2 * self.llr_mean) * scipy.special.ndtri(
+            np.abs(tail)
+        )
+
     def log_error_probability(self) -> float:
         return float(scipy.special.log_ndtr(-math.sqrt(self.llr_mean / 2)))
 

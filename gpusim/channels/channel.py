@@ -101,3 +101,7 @@ class Channel(Law):
         )
         beyond = float(self.probability_above(np.array(120.0))) * (1 - capacity) ** 2
         return float(np.exp(log_weights) @ spread) + beyond
+
+    @abc.abstractmethod
+    def quantile(self, tail: FloatArray) -> FloatArray:
+        """The LLR with the probability `tail` below it, or where that is negative, with -`tail` above it."""

@@ -36,6 +36,11 @@ class Rayleigh(Channel):
     def probability_above(self, llr: FloatArray) -> FloatArray:
         return (self._upper_rate + 1) / self._root * np.exp(-self._upper_rate * llr)
 
+    def quantile(self, tail: FloatArray) -> FloatArray:
+        rate, below, above = self._upper_rate, tail + (tail < 0), (tail > 0) - tail
+        negative = np.log(below * self._root / rate) / (rate + 1)
+        return np.where(negative < 0, negative, -np.log(above * self._root / (rate + 1)) / rate)
+
     def log_error_probability(self) -> float:
         return math.log(self._upper_rate / self._root)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from gpusim.backends.report import Outcome
 
 LEAST_EFFECTIVE_ERRORS = 100
-LARGEST_SOUND_SHARE = 0.02
+LARGEST_SOUND_SHARE = 0.05
 _DEVIATIONS = 1.96
 _UNSOUND_FACTOR = 10
 _UNSEEN_EVENTS = 3  # a mean at which none is seen one time in twenty

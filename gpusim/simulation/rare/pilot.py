@@ -130,7 +130,10 @@ class _Pilot:
 def tuned(backend: Backend, tree: Tree, errors: FloatArray, method: Any, key: Key) -> Tuned:
     """`errors` are `start.first_errors`. They describe SC, which therefore needs no pilot."""
     if isinstance(method, Sc):  # where errors are common, unshifted frames serve best
-        family, unshifted = Family(tree), float(np.clip(10 * errors.sum(), _LEAST_UNSHIFTED, 0.9))
+        family, unshifted = (
+            Family(tree, tilts=1 + (start.share_beyond_words(tree, errors) > 0.001)),
+            float(np.clip(10 * errors.sum(), _LEAST_UNSHIFTED, 0.9)),
+        )
         return Tuned(Mixture.of(family, start.sc_shares(family, errors, unshifted)))
     family, pilot = start.whole_family(tree), _Pilot(backend, tree, method, key)
     safe = start.sc_shares(family, errors, _LEAST_UNSHIFTED / 0.2)
@@ -138,7 +141,7 @@ def tuned(backend: Backend, tree: Tree, errors: FloatArray, method: Any, key: Ke
     mixture = Mixture.of(family, 0.2 * safe + 0.8 * fitted)
     if (
         slips := pilot.slips(mixture)
-    ).slips > 0.1 * estimate:  # they are among SC's errors, which `safe` draws
+    ).slips > 0.02 * estimate:  # they are among SC's errors, which `safe` draws
         mixture = Mixture.of(family, 0.6 * safe + 0.4 * fitted)
         slips = pilot.slips(mixture)
     return Tuned(mixture, slips)

@@ -17,6 +17,8 @@ from gpusim.decoders.sc.part import Sc
 from gpusim.simulation.counts import Counts
 from gpusim.simulation.frames import Shard
 from gpusim.simulation.rare import start
+from gpusim.simulation.rare.conditioned import Conditioned
+from gpusim.simulation.rare.conditioned_workers import conditioned_workers
 from gpusim.simulation.rare.oracle import ShiftedLink
 from gpusim.simulation.rare.pilot import tuned
 from gpusim.simulation.rare.stopping import RareQuota
@@ -87,6 +89,20 @@ class RareSetup(Setup):
             )
         return errors
 
+    @functools.cached_property
+    def _conditioned(self) -> Conditioned | None:
+        """Where the mixture would miss SC's errors, and this can draw them."""
+        tree, method, errors = self._tree, self.method, self._first_errors
+        floating_sc = isinstance(method, Sc) and method == Sc(method.check_node)
+        alike = tree.code.sources is None and tree.stage.coherence < 2
+        if not (
+            floating_sc and alike and errors.sum() < 0.05 and start.share_beyond_words(tree, errors) > 0.05
+        ):
+            return None
+        assert isinstance(method, Sc)
+        errors = start.exact_first_errors(tree, errors) if method.exact else errors
+        return Conditioned(start.law_of(tree), tree.code.unfrozen, errors, method.check_node, self.link.key)
+
     @property
     def notes(self) -> dict[str, float]:
         notes = floor_notes(self)
@@ -101,12 +117,15 @@ class RareSetup(Setup):
         return dataclasses.replace(super().no_counts, weights=Weights())
 
     def quota(self, stop: Stop, shard: Shard) -> RareQuota:
-        return RareQuota(stop, shard)
+        # Conditioned frames are costly, and their weights nearly equal.
+        return RareQuota(stop, shard, 1024 if self._conditioned else 4096)
 
     def workers(self, backend: Backend) -> Sequence[Worker]:
         tree, key = self._tree, self.link.key
         check_fits(backend, self.code.shape, self.method)
         prove(backend, self.method, self.code.shape, tree.stage)
+        if self._conditioned:
+            return conditioned_workers(backend, self._conditioned, tree.code, self.method)
         prove_shifts(backend, tree)
         mixture, per_frame = tuned(backend, tree, self._first_errors, self.method, key)
         return shifted_workers(backend, ShiftedLink(mixture, key), self.method, per_frame)

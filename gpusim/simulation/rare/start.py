@@ -6,21 +6,44 @@ import numpy as np
 
 from gpusim.analysis.index_errors import index_errors
 from gpusim.analysis.spectra.words import LightWords, light_words
-from gpusim.channels import Awgn, Rayleigh
+from gpusim.channels import Awgn, Channel, Rayleigh
 from gpusim.codes.polar.family import PolarFamily
+from gpusim.construction.exact_phi import EXACT
+from gpusim.construction.gaussian import GaussianApproximation
 from gpusim.simulation.rare.mixture import TILTS, Family
 from gpusim.simulation.rare.tree import Tree
 from gpusim.support.arrays import FloatArray
 
 MOST_WORDS = 2048
+_LOOSE = 1e5
 _POSITIONS_OF_ALL_WORDS = 2**26
 _SEARCH_STEPS = 3 * 10**8
 
 
+def law_of(tree: Tree) -> Channel:
+    return (Rayleigh if tree.stage.coherence else Awgn)(tree.stage.noise_variance)
+
+
 def first_errors(tree: Tree) -> FloatArray:
     """For each index of each block, the chance that min-sum SC errs there if it has not before."""
-    law = (Rayleigh if tree.stage.coherence else Awgn)(tree.stage.noise_variance)
+    law = law_of(tree)
     return np.concatenate([index_errors(tree.code, law, block) for block in range(len(tree.code.blocks))])
+
+
+def exact_first_errors(tree: Tree, min_sum_errors: FloatArray) -> FloatArray:
+    """A guess for the exact check node, broad enough to steer by: the Gaussian approximation's, and min-sum's."""
+    log10_pe = GaussianApproximation(EXACT).reliability(law_of(tree), tree.length).log10_pe
+    own = 10 ** (0.8 * (log10_pe - log10_pe[tree.code.unfrozen].max())).clip(max=0) * tree.code.unfrozen
+    return own / own.sum() * min_sum_errors.sum() + min_sum_errors / 2
+
+
+def share_beyond_words(tree: Tree, errors: FloatArray) -> float:
+    """Of SC's errors, those at indices whose lightest words overlap so much that their bound is far too high.
+
+    That bound over the true chance is the largest weight that the mixture can give, over the mean.
+    """
+    log_bounds = np.tile(tree.log_bounds, len(tree.code.blocks))
+    return float(errors[log_bounds > np.log(np.maximum(errors, 1e-300) * _LOOSE)].sum() / errors.sum())
 
 
 @functools.lru_cache(4)
@@ -45,9 +68,13 @@ def _placed(family: Family, tilt: float, shares: FloatArray) -> FloatArray:
 
 
 def sc_shares(family: Family, errors: FloatArray, unshifted: float) -> FloatArray:
-    """Mostly in proportion to `first_errors`. The roots guard against a decoder that errs elsewhere."""
+    """Mostly in proportion to `first_errors`. The rest guards against a decoder that errs elsewhere, and against
+    the heavy weights of errors that lie deep in no word, which a milder tilt draws.
+    """
     relative = errors / errors.max()
     shares = 0.85 * _placed(family, 0.5, relative) + 0.15 * _placed(family, 0.5, np.sqrt(relative))
+    if family.tilts > 1:
+        shares = 0.75 * shares + 0.25 * _placed(family, 0.36, relative)
     shares *= 1 - unshifted
     shares[0] = unshifted
     return shares

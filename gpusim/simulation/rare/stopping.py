@@ -10,16 +10,16 @@ from gpusim.simulation.stopping import NEVER, Quota, Stop
 from gpusim.simulation.weights import LARGEST_SOUND_SHARE, LEAST_EFFECTIVE_ERRORS
 
 RELATIVE_ERROR = 0.2
-_CHECKPOINTS = [64 * round(64 * 1.125**step) for step in range(300)]
+_CHECKPOINTS = [64 * round(16 * 1.125**step) for step in range(310)]
 """Looking at every frame would stop just where the weights happen to look tame, and would depend on batches."""
 
 
 class RareQuota(Quota):
     """A shard is judged as if all shards had given what it has. An error limit counts effective errors."""
 
-    def __init__(self, stop: Stop, shard: Shard) -> None:
+    def __init__(self, stop: Stop, shard: Shard, least_frames: int) -> None:
         super().__init__(stop, shard)
-        self._shards = shard.count
+        self._shards, self._least_frames = shard.count, least_frames
         self._relative_error = RELATIVE_ERROR if stop.relative_error == "auto" else stop.relative_error
         self._effective_errors = stop.errors_beside(self._relative_error) or NEVER
 
@@ -47,7 +47,8 @@ class RareQuota(Quota):
         )
 
     def precise(self, counts: Counts) -> bool:
-        return counts.frames in _CHECKPOINTS and self._shortfall(counts) <= 1
+        looks = counts.frames in _CHECKPOINTS and counts.frames * self._shards >= self._least_frames
+        return looks and self._shortfall(counts) <= 1
 
     def next_look(self, frames: int) -> int:
         return _CHECKPOINTS[bisect.bisect(_CHECKPOINTS, frames)]
