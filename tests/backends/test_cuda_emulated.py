@@ -211,7 +211,7 @@ def test_offsets_past_two_to_the_32_elements(emulate, size):
     picks, decided = sparse(count, np.uint32), sparse(count * 8, np.uint32)
     given.memory[-llr.size :], picks.memory[-32:] = llr.ravel(), np.arange(count - 32, count)
     scratch = sparse(teams * footprint.reals, np.float32), sparse(1 + teams * footprint.words, np.uint32)
-    whole_walk = (np.int32(0), np.int32(10**6)) if size > 1 else ()
+    whole_walk = np.int32([footprint.reals // 32, footprint.words // 32, 0, 10**6]) if size > 1 else ()
     with gpu.current():
         gpu.load([ends, kernels])
         table, schedule = gpu.upload(tables.table), gpu.upload(own.schedule(tables.block).ravel())

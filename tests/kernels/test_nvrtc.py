@@ -2,7 +2,10 @@ import os
 
 import pytest
 
+from gpusim import PolarCode
 from gpusim.backends.gpus import OLDEST_ARCHITECTURE
+from gpusim.decoders.fixed_point import FixedPoint
+from gpusim.decoders.scl.compiled import ListPass
 from gpusim.kernels.source import program
 from scripts.offline_cuda import find_nvrtc
 from tests.emulator.build import kernel_names
@@ -12,6 +15,19 @@ PLAIN = {"MAPPED": 0, "SYSTEMATIC": 0, "PRE_TRANSFORMED": 0}
 AWGN = {"CHANNEL": "channels/bpsk.hpp", "FADES": 0}
 QAM = {"CHANNEL": "channels/qam.hpp", "FADES": 1, "LEVEL_BITS": 4, "MAX_LOG": 0}
 LISTS = [(2, 0), (32, 1), (128, 0), (1024, 0), (8, 1), (64, 1), (16, 0), (256, 1), (32, 0), (4, 0), (512, 0)]
+
+
+def list_of(size, exact, pre_transformed, fixed):
+    shape = PolarCode([0, 1]).shape._replace(pre_transformed=bool(pre_transformed))
+    return ListPass(shape, bool(exact), size, fixed=FixedPoint(8, 3, 16) if fixed else None)
+
+
+def planned_shared_bytes(kernels):
+    own = dict(kernels.parameters)
+    if "LIST_SIZE" not in own:
+        return 4096 * kernels.file.startswith("decoders/sc/")
+    settings = (own[name] for name in ("LIST_SIZE", "EXACT", "PRE_TRANSFORMED", "INTERNAL_BITS"))
+    return list_of(*settings).footprint(32).shared_bytes
 
 
 def cases():
@@ -27,7 +43,7 @@ def cases():
             size, exact = LISTS[turn % len(LISTS)]
             programs = [
                 program("decoders/sc/fused.cpp", EXACT=turn == 1, **PLAIN, **AWGN),
-                program("decoders/scl/kernel.cpp", EXACT=exact, LIST_SIZE=size, PRE_TRANSFORMED=turn % 2),
+                list_of(size, exact, turn % 2, not exact and turn % 3 == 2).program,
                 program("codes/polar/send.cpp", **PLAIN | {"MAPPED": 1, "SYSTEMATIC": 1}, **QAM),
                 program("decoders/turbo/kernel.cpp", MAPPED=0, **AWGN),
                 program("codes/polar/ends.cpp", **PLAIN),
@@ -44,10 +60,8 @@ def test_kernels_compile_within_their_limits(major, architecture, programs):
     for each in programs:
         kernels = find_nvrtc(major).compile(each, architecture)
         assert sorted(kernels) == sorted(kernel_names(each.text))
-        is_sc = each.file.startswith("decoders/sc/")
+        roomy = each.file.startswith(("decoders/sc/", "decoders/scl/"))
         for resources in kernels.values():
-            assert resources.shared == (
-                48 * max(size, 32) if (size := dict(each.parameters).get("LIST_SIZE")) else 4096 * is_sc
-            )
-            assert 0 < resources.registers <= (168 if is_sc else 128) and resources.shared <= 48 * 1024
+            assert resources.shared == planned_shared_bytes(each)
+            assert 0 < resources.registers <= (168 if roomy else 128) and resources.shared <= 48 * 1024
             assert resources.spills <= (0 if architecture < 100 else 128)

@@ -13,8 +13,7 @@ from gpusim.decoders.method import Method, Trial
 from gpusim.decoders.nodes import Rules
 from gpusim.decoders.passes import Pass
 from gpusim.decoders.scl.compiled import list_pass
-from gpusim.decoders.scl.oracle import decode_list
-from gpusim.decoders.scl.part import Scl
+from gpusim.decoders.scl.part import Scl, list_oracle
 from gpusim.support import checks
 from gpusim.support.arrays import BitArray, FloatArray, IntArray
 from gpusim.support.checks import InputError
@@ -25,7 +24,7 @@ class AdaptiveScl(Scl):
     first_list_size: int = 1
     name = "adaptive_scl"
     stage_kind = "list_size"
-    trials = (Trial(256, 70, {"list_size": 128}),)
+    trials = (Trial(256, 70, {"list_size": 128}), Trial(256, 70, {"list_size": 8, "channel_bits": 8}))
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -61,7 +60,9 @@ class AdaptiveScl(Scl):
             )
 
     def passes(self, shape: Shape) -> Sequence[Pass]:
-        return [list_pass(shape, self.exact, 1 << stage, stage) for stage in self._own_stages]
+        return [
+            list_pass(shape, self.exact, 1 << stage, stage, self.fixed_point) for stage in self._own_stages
+        ]
 
     def oracle(self, block: Block, llr: FloatArray, rules: Rules) -> tuple[BitArray, IntArray]:
         codewords, ended, failing = (
@@ -70,7 +71,10 @@ class AdaptiveScl(Scl):
             np.arange(len(llr)),
         )
         for stage in self._own_stages:
-            codewords[failing], ended[failing] = decode_list(block, llr[failing], 1 << stage, rules), stage
+            codewords[failing], ended[failing] = (
+                list_oracle(block, llr[failing], 1 << stage, rules, self.fixed_point),
+                stage,
+            )
             failing = failing[~block.read(codewords[failing])[1]]
             if not failing.size:
                 break

@@ -9,12 +9,10 @@ from gpusim.decoders.method import Trial
 from gpusim.decoders.nodes import Rules
 from gpusim.decoders.passes import Pass
 from gpusim.decoders.quantised import QuantisedMethod
-from gpusim.decoders.sc.compiled import ScPass
 from gpusim.decoders.sc.oracle import decode_sc
 from gpusim.decoders.scl.compiled import list_pass
-from gpusim.decoders.scl.oracle import decode_list
+from gpusim.decoders.scl.part import list_oracle
 from gpusim.support.arrays import BitArray, FloatArray
-from gpusim.support.checks import InputError
 
 
 @dataclass(frozen=True)
@@ -29,18 +27,9 @@ class Sc(QuantisedMethod):
     )
 
     def passes(self, shape: Shape) -> Sequence[Pass]:
-        if self.fixed_point:
-            return [ScPass(shape, False, self.fixed_point)]
-        return [list_pass(shape, self.exact, 1)]
-
-    def check(self, shape: Shape) -> None:
-        super().check(shape)
-        if self.fixed_point and shape.pre_transformed:
-            raise InputError(
-                "decoder.channel_bits: fixed point does not yet serve frozen bits that are not 0."
-            )
+        return [list_pass(shape, self.exact, 1, fixed=self.fixed_point)]
 
     def oracle(self, block: Block, llr: FloatArray, rules: Rules) -> tuple[BitArray, int]:
-        return decode_list(block, llr, 1, rules) if block.pre_transform else decode_sc(
-            llr, block.unfrozen, rules
-        ), 0
+        if block.pre_transform:
+            return list_oracle(block, llr, 1, rules, self.fixed_point), 0
+        return decode_sc(llr, block.unfrozen, rules), 0

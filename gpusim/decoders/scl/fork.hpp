@@ -1,116 +1,142 @@
 // A fork: each path may keep its decision or flip it at a cost, and the best LIST_SIZE of them survive.
-// One warp's work.
+// Of equal metrics a kept path wins, and then the earlier in the list. One warp's work.
 #pragma once
 
-#include "decoders/scl/paths.hpp"
+#include "decoders/scl/cut.hpp"
 
-struct Fork {
-    PerPath<Real> metric;      // in: if the decision is kept; out: of the survivors
-    PerPath<Real> if_flipped;  // in
-    PerPath<Word> parent;      // out
-    PerPath<Word> flipped;     // out: all ones or 0
-    PerPath<Real> staged;
+constexpr bool SORTS = CHUNKS <= (ON_GPU ? 1 : 4);
+
+struct Fork : Paths {
+    PerPath if_flipped;  // the metric
+    PerPath flip;        // what it changes in `sums`
+    u32 marks[2 * CHUNKS];
+    Word staged[WORDS][CHUNKS > 1 ? CHUNKS * ROW_PITCH + !ON_GPU : 1];  // with room for a Merge's junk
+
+    INLINE Word flipped(int w, int chunk) {
+        if (w == METRIC) return if_flipped[chunk];
+        return held[w][chunk] ^ (w == SUMS ? flip[chunk] : word(w == ORIGINS ? SIGN_BIT : 0));
+    }
+    INLINE Word best_flipped() {
+        Word best = word(~0u);
+        FOR_EACH_CHUNK best = minimum(best, if_flipped[chunk]);
+        return best;
+    }
+    INLINE Word worst_kept() {
+        Word worst = word(0);
+        FOR_EACH_CHUNK worst = maximum(worst, metric(chunk));
+        return greatest_in_frame(worst);
+    }
 };
 
-// Whether any flipped path beats a kept one. For long lists, also the range in which the cut lies.
-INLINE bool flips_compete(Fork& fork, Word& best_flipped, Word& worst_kept) {
-    best_flipped = as_word(fork.if_flipped[0]);
-    worst_kept = as_word(fork.metric[0]);
-    ROLLED_ON_GPU for (int chunk = 1; chunk < CHUNKS; chunk++) {
-        best_flipped = minimum(best_flipped, as_word(fork.if_flipped[chunk]));
-        worst_kept = maximum(worst_kept, as_word(fork.metric[chunk]));
-    }
-    worst_kept = greatest_in_frame(worst_kept);
-    return ballot(best_flipped < worst_kept);
+// The lanes of `lanes` that belong to each lane's frame, counted.
+INLINE Word count_in_frame(Word lanes) {
+    return count_ones(lanes & (word(low_bits(SPAN)) << (lane_index() & -SPAN)));
 }
 
-// Each lane's place among its frame's keys, smallest first; ties go by lane.
-INLINE Word rank_in_frame(Int key) {
-    Word rank = word(0);
-    UNROLL for (u32 top = 1; top < SPAN; top *= 2) {
-        const Int limit = key - as_int(all_ones_if((lane_index() & top) != 0u));
-        UNROLL for (u32 distance = top; distance < 2 * top; distance++) {
-            rank -= all_ones_if(as_int(shuffle(as_word(key), lane_index() ^ distance)) < limit);
+// Which candidates survive: those up to the cut, less the last of those at it if there are too many.
+// Calls mark(side, chunk, lanes), with side 0 for kept paths and 1 for flipped ones.
+template <class Mark>
+INLINE void settle_ties(Fork& fork, Word cut, Mark mark) {
+    const auto candidates = [&](int i) INLINE_LAMBDA {
+        return as_int(i < CHUNKS ? fork.metric(i) : fork.if_flipped[i - CHUNKS]);
+    };
+    if constexpr (FRAMES > 1) {
+        Word places = word(LIST_SIZE);
+        UNROLL for (int i = 0; i < 2; i++) places -=
+            count_in_frame(word(ballot(candidates(i) < as_int(cut))));
+        UNROLL for (int i = 0; i < 2; i++) {
+            const Word tied = word(ballot(candidates(i) == as_int(cut)));
+            const Word earlier = count_in_frame(tied & ((word(1) << lane_index()) - 1u));
+            mark(i, 0,
+                 ballot(candidates(i) + as_int(all_ones_if(as_int(earlier) < as_int(places))) < as_int(cut)));
+            places -= count_in_frame(tied);
+        }
+    } else {
+        int places = LIST_SIZE;
+        NO_UNROLL for (int i = 0; i < 2 * CHUNKS; i++) places -= ones_in(ballot(candidates(i) < as_int(cut)));
+        NO_UNROLL for (int i = 0; i < 2 * CHUNKS; i++) {
+            const u32 tied = ballot(candidates(i) == as_int(cut));
+            u32 late = ones_in(tied) > places ? tied : 0;
+            for (; late && places; places--) late &= late - 1;
+            places -= late ? 0 : ones_in(tied);
+            mark(i / CHUNKS, i % CHUNKS, ballot(candidates(i) <= as_int(cut)) ^ late);
         }
     }
-    return rank;
 }
 
-// The r-th best flipped path takes the lane of the r-th worst kept one, if it is better.
-INLINE void select_within_chunk(Fork& fork) {
-    const Real kept = fork.metric[0], flipped = fork.if_flipped[0];
-    const Word from_worst = (SPAN - 1u) - rank_in_frame(as_int(as_word(kept)));
-    const Word from_best = rank_in_frame(as_int(as_word(flipped)));
-    Word rival = lane_index();
-    UNROLL for (u32 distance = 1; distance < SPAN; distance++) {
-        const Word other = lane_index() ^ distance;
-        rival = choose(shuffle(from_best, other) == from_worst, other, rival);
+template <class Mark>
+INLINE void mark_survivors(Fork& fork, Mark mark) {
+    // Whole numbers tie often, but have room below them for the rule that parts them.
+    constexpr bool KEYED = FIXED && SORTS;
+    const auto key = [&](int side, int chunk) INLINE_LAMBDA {
+        const Word metric = side ? fork.if_flipped[chunk] : fork.metric(chunk);
+        return KEYED ? metric << 11 | (path_index(chunk) + 1024u * side) : metric;
+    };
+    Word cut;
+    if constexpr (SORTS) {
+        Word kept[CHUNKS], flipped[CHUNKS];
+        UNROLL for (int i = 0; i < CHUNKS; i++) kept[i] = key(0, i), flipped[i] = key(1, i);
+        cut = cut_by_sorting(kept, flipped);
+    } else {
+        cut = cut_by_bisection(fork.held[Paths::METRIC], fork.if_flipped,
+                               from_lane(least_in_frame(fork.best_flipped()), 0),
+                               from_lane(fork.worst_kept(), 0));
     }
-    const Real rival_metric = shuffle(flipped, rival);
-    const Mask replaced = rival_metric < kept;
-    fork.metric[0] = choose(replaced, rival_metric, kept);
-    fork.parent[0] = choose(replaced, rival, lane_index());
-    fork.flipped[0] = all_ones_if(replaced);
-}
-
-INLINE int count_below(Fork& fork, int limit) {
     int count = 0;
     FOR_EACH_CHUNK {
-        count += ones_in(ballot(as_int(as_word(fork.metric[chunk])) < limit));
-        count += ones_in(ballot(as_int(as_word(fork.if_flipped[chunk])) < limit));
+        const u32 kept = ballot(as_int(key(0, chunk)) <= as_int(cut));
+        const u32 flipped = ballot(as_int(key(1, chunk)) <= as_int(cut));
+        mark(0, chunk, kept);
+        mark(1, chunk, flipped);
+        count += ones_in(kept) + ones_in(flipped);
     }
-    return count;
+    if (!KEYED && count > CHUNKS * LANES) settle_ties(fork, cut, mark);
 }
 
-// The lanes whose metric is below `cut`, and of those at it as many as `spare` still allows.
-INLINE u32 surviving_lanes(Real metric, int cut, int& spare) {
-    u32 lanes = ballot(as_int(as_word(metric)) < cut);
-    if (spare) {
-        for (u32 tied = ballot(as_int(as_word(metric)) == cut); tied && spare; tied &= tied - 1, spare--) {
-            lanes |= tied & -tied;
+INLINE void select_within_chunk(Fork& fork) {
+    u32 kept, flipped;
+    mark_survivors(fork, [&](int side, int, u32 lanes) INLINE_LAMBDA { (side ? flipped : kept) = lanes; });
+    const Merged merged = merged_lanes(kept, flipped);
+    UNROLL for (int w = 0; w < Paths::WORDS; w++) {
+        const Word own = shuffle(fork.held[w][0], merged.lane);
+        if (w == Paths::METRIC || w == Paths::SUMS) {
+            fork.held[w][0] = choose(merged.is_b, shuffle(fork.flipped(w, 0), merged.lane), own);
+        } else {
+            fork.held[w][0] = w == Paths::ORIGINS ? own ^ (all_ones_if(merged.is_b) & SIGN_BIT) : own;
         }
     }
-    return lanes;
 }
 
-// Bisects for the cut, then packs the survivors in the order of their parents.
-INLINE void select_across_chunks(Fork& fork, int low, int high) {
-    int below = count_below(fork, low);  // at most LIST_SIZE lie below `low`, and more below `high`
-    while (below < LIST_SIZE && high - low > 1) {
-        const int middle = low + (high - low) / 2, count = count_below(fork, middle);
-        high = count > LIST_SIZE ? middle : high;
-        low = count > LIST_SIZE ? low : middle;
-        below = count > LIST_SIZE ? below : count;
+STAGE void select_across_chunks(Fork& fork) {
+    // A warp's threads would race to write the marks, so one of them does.
+    mark_survivors(fork, [&](int side, int chunk, u32 lanes) INLINE_LAMBDA {
+        if (own_slot() == 0) fork.marks[2 * chunk + side] = lanes;
+    });
+    lane_sync();
+    int placed = 0;
+    FOR_EACH_CHUNK {
+        const Merge merge{fork.marks[2 * chunk], fork.marks[2 * chunk + 1]};
+        Word kept[Paths::WORDS], flipped[Paths::WORDS];
+        UNROLL for (int w = 0; w < Paths::WORDS; w++) kept[w] = fork.held[w][chunk],
+                                                      flipped[w] = fork.flipped(w, chunk);
+        UNROLL for (int w = 0; w < Paths::WORDS; w++) {
+            merge.write(reinterpret_cast<u32*>(fork.staged[w]) + placed, kept[w], flipped[w]);
+        }
+        placed += ones_in(merge.from_a) + ones_in(merge.from_b);
     }
-    int spare = LIST_SIZE - below, placed = 0;
-    u32* const entries = reinterpret_cast<u32*>(fork.flipped.values);  // 2 parent + flipped
     lane_sync();
     FOR_EACH_CHUNK {
-        const u32 kept = surviving_lanes(fork.metric[chunk], low, spare);
-        const u32 flipped = surviving_lanes(fork.if_flipped[chunk], low, spare);
-        placed += append_pairs(entries + placed, kept, flipped, 2 * LANES * chunk);
+        UNROLL for (int w = 0; w < Paths::WORDS; w++) fork.held[w][chunk] = Rows<Word>{fork.staged[w]}[chunk];
     }
-    lane_sync();
-    FOR_EACH_CHUNK {
-        const Word entry = fork.flipped[chunk];
-        const Parents parents(entry >> 1);
-        const Mask flipped = (entry & 1u) != 0u;
-        fork.staged[chunk] =
-            choose(flipped, parents.read(fork.if_flipped.rows()), parents.read(fork.metric.rows()));
-        fork.parent[chunk] = parents.index;
-        fork.flipped[chunk] = all_ones_if(flipped);
-    }
-    FOR_EACH_CHUNK fork.metric[chunk] = fork.staged[chunk];
 }
 
-// Returns false, and leaves `parent` and `flipped` unset, if every path just keeps its decision.
+// Returns false if every path just keeps its decision.
 INLINE bool select_survivors(Fork& fork) {
-    Word best_flipped, worst_kept;
-    if (!flips_compete(fork, best_flipped, worst_kept)) return false;
+    if (!ballot(as_int(fork.best_flipped()) < as_int(fork.worst_kept()))) return false;
     if constexpr (CHUNKS == 1) {
         select_within_chunk(fork);
     } else {
-        select_across_chunks(fork, from_lane(least_in_frame(best_flipped), 0), from_lane(worst_kept, 0) + 1);
+        select_across_chunks(fork);
     }
     return true;
 }

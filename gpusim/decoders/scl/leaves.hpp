@@ -1,178 +1,134 @@
 // The nodes that a list decoder takes whole. One warp's work.
-// A node's LLRs are [chunk][size]. It leaves its codewords, [chunk][rows], and each path's parent, [chunk].
+// A node's LLRs are [chunk][size]. It adds its codeword to the paths' `sums`; that of a node that is not
+// small repeats the word.
 #pragma once
 
 #include "decoders/scl/fork.hpp"
-#include "decoders/nodes.hpp"
+#include "decoders/scl/weakest.hpp"
 
 struct Leaf {
-    int size;
-    Rows<Real> llr;
-    Rows<Word> bits, parents;
+    int stage, place;  // its first position among the current 32
+    Rows<Llr> llr;
 
-    INLINE int rows() const { return (size + 31) / 32; }
-    INLINE Rows<Real> llr_of(int chunk) const { return llr + chunk * size; }
-
-    // All of a chunk's codeword bits become those of `bit`, which is all ones or 0.
-    INLINE void fill(int chunk, Word bit, Word parent) const {
-        if (size < 32) bit &= (1u << size) - 1;
-        for (int row = 0; row < rows(); row++) bits[chunk * rows() + row] = bit;
-        parents[chunk] = parent;
-    }
+    INLINE int size() const { return 1 << stage; }
+    INLINE u32 positions() const { return stage < WORD_STAGE ? low_bits(size()) << place : ~0u; }
+    INLINE Rows<Llr> llr_of(int chunk) const { return llr + (chunk << stage); }
 };
 
-// Twelve words a path: at list size 1024, all of the 48 KiB of shared memory that a kernel has by default.
-struct LeafScratch {
-    Fork fork;
-    PerPath<Word> hard, used, position, parity_position;  // by the path that entered the node
-    PerPath<Real> weight, parity_weight;
-    PerPath<Word> flips;  // by the path as it is now
+struct List : Fork {
+    // By the path that entered the leaf.
+    Weakest weakest;
+    PerPath weight, position, parity_weight, parity_position;
 };
 
-// What even the likelier decision costs.
-INLINE Real doubt(Real llr) { return EXACT ? log_one_plus_negative_exponential(magnitude(llr)) : real(0); }
-
-INLINE void decode_frozen(Leaf leaf, Fork& fork) {
+INLINE void decode_frozen(Leaf leaf, Paths& paths) {
     FOR_EACH_CHUNK {
-        const Rows<Real> llr = leaf.llr_of(chunk);
-        Real cost = real(0);
-        for (int i = 0; i < leaf.size; i++) {
-            const Real against = minimum(llr[i], real(0));
+        const Rows<Llr> llr = leaf.llr_of(chunk);
+        Llr cost = {};
+        for (int i = 0; i < leaf.size(); i++) {
+            const Llr against = minimum(llr[i], Llr{});
             cost -= EXACT ? against - doubt(llr[i]) : against;
         }
-        fork.metric[chunk] += cost;
-        leaf.fill(chunk, word(0), path_index(chunk));
+        paths.metric(chunk) = plus(paths.metric(chunk), cost);
     }
 }
 
-INLINE void decode_repetition(Leaf leaf, LeafScratch& scratch) {
-    Fork& fork = scratch.fork;
+INLINE void offer_repetition(Leaf leaf, Fork& fork) {
     FOR_EACH_CHUNK {
-        const Rows<Real> llr = leaf.llr_of(chunk);
-        Real zeros = real(0), ones = real(0), either = real(0);
-        for (int i = 0; i < leaf.size; i++) {
-            zeros -= minimum(llr[i], real(0));
-            ones += maximum(llr[i], real(0));
+        const Rows<Llr> llr = leaf.llr_of(chunk);
+        Llr zeros = {}, ones = {}, either = {};
+        for (int i = 0; i < leaf.size(); i++) {
+            zeros -= minimum(llr[i], Llr{});
+            ones += maximum(llr[i], Llr{});
             if (EXACT) either += doubt(llr[i]);
         }
-        const Real base = fork.metric[chunk] + either;
-        fork.metric[chunk] = base + minimum(zeros, ones);
-        fork.if_flipped[chunk] = base + maximum(zeros, ones);
-        scratch.hard[chunk] = all_ones_if(ones < zeros);
-    }
-    if (select_survivors(fork)) {
-        FOR_EACH_CHUNK {
-            const Parents parents(fork.parent[chunk]);
-            leaf.fill(chunk, parents.read(scratch.hard.rows()) ^ fork.flipped[chunk], parents.index);
-        }
-    } else {
-        FOR_EACH_CHUNK leaf.fill(chunk, scratch.hard[chunk], path_index(chunk));
+        const Word base = EXACT ? plus(fork.metric(chunk), either) : fork.metric(chunk);
+        fork.metric(chunk) = plus(base, minimum(zeros, ones));
+        fork.if_flipped[chunk] = plus(base, maximum(zeros, ones));
+        fork.sums(chunk) ^= all_ones_if(ones < zeros) & leaf.positions();
+        fork.flip[chunk] = word(leaf.positions());
     }
 }
 
-INLINE Word signs_of(Rows<Real> llr, int count) {
-    Word bits = word(0);
-    for (int i = count - 1; i >= 0; i--) bits = bits + bits - all_ones_if(llr[i] < 0.0f);
-    return bits;
-}
-
-// The least reliable position that is not in `used`, as a bit, which joins `used`.
-INLINE void take_weakest(Rows<Real> llr, int size, Word& used, Real& weight, Word& position) {
-    Word least = word(SIGN_BIT), where = word(0), pending = used << (32 - size), bit = word(1u << (size - 1));
-    for (int i = size - 1; i >= 0; i--) {
-        const Word key = (as_word(llr[i]) & ~SIGN_BIT) | (pending & SIGN_BIT);
-        where = choose(key < least, bit, where);
-        least = minimum(least, key);
-        pending += pending;
-        bit >>= 1;
-    }
-    weight = as_real(least);
-    position = where;
-    used |= where;
-}
-
-// Min-sum on up to 32 positions, all unfrozen or all but the first. Forks on the positions in order of
-// reliability until no flip survives; with PARITY each flip also toggles the weakest position.
-template <bool PARITY>
-INLINE void decode_word(Leaf leaf, LeafScratch& s) {
-    Fork& fork = s.fork;
+// Min-sum on 4 to 32 positions, all unfrozen or, with `checked`, all but the first. Takes the hard decisions,
+// and mends a wrong parity at the weakest position. `keys` gets [chunk][size].
+INLINE void start_word(Leaf leaf, bool checked, Rows<Word> keys, List& list) {
     FOR_EACH_CHUNK {
-        s.hard[chunk] = signs_of(leaf.llr_of(chunk), leaf.size);
-        s.used[chunk] = s.flips[chunk] = word(0);
-        leaf.parents[chunk] = path_index(chunk);
-        if constexpr (PARITY) {
-            take_weakest(leaf.llr_of(chunk), leaf.size, s.used[chunk], s.parity_weight[chunk],
-                         s.parity_position[chunk]);
-            const Word odd = -parity(s.hard[chunk]);
-            s.flips[chunk] = s.parity_position[chunk] & odd;
-            fork.metric[chunk] += as_real(as_word(s.parity_weight[chunk]) & odd);
+        const Rows<Word> own = keys + (chunk << leaf.stage);
+        Word hard = word(0);
+        NO_UNROLL for (int i = leaf.size() - 4; i >= 0; i -= 4) {
+            hard = append_four(hard, [&](int j) INLINE_LAMBDA {
+                const Llr llr = (leaf.llr_of(chunk) + i)[j];
+                (own + i)[j] = Weakest::key(llr, i + j);
+                return llr < Llr{};
+            });
         }
+        list.weakest.start(chunk);
+        Word weight = word(0), position = word(0);
+        if (checked) {
+            list.weakest.take(chunk, own, leaf.size(), weight, position);
+            const Word odd = -parity(hard);
+            hard ^= position & odd;
+            list.metric(chunk) = plus(list.metric(chunk), as_llr(weight & odd));
+            list.toggle(chunk) = (list.toggle(chunk) & ~SIGN_BIT) | (odd & SIGN_BIT);
+        }
+        list.parity_weight[chunk] = weight;
+        list.parity_position[chunk] = position;
+        list.sums(chunk) ^= hard << leaf.place;
     }
-    const int free_positions = leaf.size - PARITY;
-    for (int turn = 0; turn < free_positions && turn < LIST_SIZE - 1; turn++) {
-        FOR_EACH_CHUNK {
-            take_weakest(leaf.llr_of(chunk), leaf.size, s.used[chunk], s.weight[chunk], s.position[chunk]);
-            if constexpr (PARITY) s.position[chunk] |= s.parity_position[chunk];
-        }
-        FOR_EACH_CHUNK {
-            const Parents origins(leaf.parents[chunk]);
-            Real cost = origins.read(s.weight.rows());
-            if constexpr (PARITY) {
-                const Word undone =
-                    all_ones_if((s.flips[chunk] & origins.read(s.parity_position.rows())) != 0u);
-                cost += flip_sign(origins.read(s.parity_weight.rows()), undone);
-            }
-            fork.if_flipped[chunk] = fork.metric[chunk] + cost;
-        }
-        if (!select_survivors(fork)) break;
-        FOR_EACH_CHUNK {
-            const Parents parents(fork.parent[chunk]), origins(parents.read(leaf.parents));
-            fork.flipped[chunk] =
-                parents.read(s.flips.rows()) ^ (origins.read(s.position.rows()) & fork.flipped[chunk]);
-            fork.parent[chunk] = origins.index;
-        }
-        FOR_EACH_CHUNK {
-            s.flips[chunk] = fork.flipped[chunk];
-            leaf.parents[chunk] = fork.parent[chunk];
-        }
-    }
-    FOR_EACH_CHUNK { leaf.bits[chunk] = Parents(leaf.parents[chunk]).read(s.hard.rows()) ^ s.flips[chunk]; }
 }
 
-// An all-unfrozen node of any size, if no path that leaves the hard decisions can survive at any leaf.
-// Such a path costs at least the least magnitude, less ln(size) with the exact metric.
-INLINE bool try_hard_decisions(Leaf leaf, int stage, Fork& fork) {
+// Offers to flip the next weakest position, and with it the one that keeps the parity, if there is one.
+INLINE void offer_next_position(Leaf leaf, Rows<Word> keys, List& list) {
     FOR_EACH_CHUNK {
-        const Rows<Real> llr = leaf.llr_of(chunk);
-        Real least = magnitude(llr[0]), cost = real(0);
-        for (int i = 0; i < leaf.size; i++) {
-            least = minimum(least, magnitude(llr[i]));
-            if (EXACT) cost += doubt(llr[i]);
-        }
-        fork.staged[chunk] = fork.metric[chunk];
-        fork.if_flipped[chunk] = fork.metric[chunk] + maximum(least - (EXACT ? stage * LN_2 : 0.0f), real(0));
-        fork.metric[chunk] += cost;
-    }
-    Word best_flipped, worst_kept;
-    if (flips_compete(fork, best_flipped, worst_kept)) {
-        FOR_EACH_CHUNK fork.metric[chunk] = fork.staged[chunk];
-        return false;
+        Word position;
+        list.weakest.take(chunk, keys + (chunk << leaf.stage), leaf.size(), list.weight[chunk], position);
+        list.position[chunk] = (position | list.parity_position[chunk]) << leaf.place;
     }
     FOR_EACH_CHUNK {
-        for (int row = 0; row < leaf.rows(); row++) {
-            leaf.bits[chunk * leaf.rows() + row] =
-                signs_of(leaf.llr_of(chunk) + 32 * row, leaf.size < 32 ? leaf.size : 32);
-        }
-        leaf.parents[chunk] = path_index(chunk);
+        Word own[3];
+        const auto entered = [&](int from, int i) INLINE_LAMBDA {
+            return i == 0 ? list.weight[from] : i == 1 ? list.parity_weight[from] : list.position[from];
+        };
+        Parents(list.origin(leaf.stage, chunk)).read<3>(entered, own);
+        list.if_flipped[chunk] =
+            plus(list.metric(chunk), as_llr(own[0]) + flip_sign(as_llr(own[1]), list.toggle(chunk)));
+        list.flip[chunk] = own[2];
     }
+}
+
+// Forks once for a repetition node, and for a word until no flip survives: later ones cost no less.
+INLINE void take_turns(Leaf leaf, bool repetition, bool checked, Rows<Word> keys, List& list) {
+    const int free = leaf.size() - checked;
+    int turns = EXACT || repetition ? 1 : free < LIST_SIZE - 1 ? free : LIST_SIZE - 1;
+    NO_UNROLL for (; turns > 0; turns--) {
+        if (!EXACT && !repetition) offer_next_position(leaf, keys, list);
+        if (!select_survivors(list)) break;
+    }
+}
+
+// Whether, in an all-unfrozen node, no path that leaves the hard decisions can survive at any leaf; if so
+// their cost is added. Such a path costs at least the least magnitude, less ln(size) with the exact metric.
+INLINE bool hard_decisions_suffice(int stage, Rows<Stored> node, Fork& fork) {
+    const int rows = (1 << stage) / PACKED;
+    Word best_flipped = word(~0u), worst_kept = word(0);
+    FOR_EACH_CHUNK {
+        const Rows<Stored> llr = node + chunk * rows;
+        Stored weakest[2] = {magnitude(llr[0]), magnitude(llr[1])};
+        for (int i = 2; i < rows; i += 2) {
+            UNROLL for (int j = 0; j < 2; j++) weakest[j] = minimum(weakest[j], magnitude(llr[i + j]));
+        }
+        Llr least = least_of(minimum(weakest[0], weakest[1])), cost = {};
+#if EXACT
+        for (int i = 0; i < rows; i++) cost += doubt(llr[i]);
+        least = maximum(least - stage * LN_2, real(0));
+#endif
+        best_flipped = minimum(best_flipped, plus(fork.metric(chunk), least));
+        fork.if_flipped[chunk] = plus(fork.metric(chunk), cost);  // kept here until it is known to stand
+        worst_kept = maximum(worst_kept, fork.if_flipped[chunk]);
+    }
+    // In fixed point a tie is left to the smaller nodes, whose rule for it is the stated one.
+    if (ballot(best_flipped < greatest_in_frame(worst_kept) + static_cast<u32>(FIXED))) return false;
+    FOR_EACH_CHUNK fork.metric(chunk) = fork.if_flipped[chunk];
     return true;
-}
-
-// Keeps the best metric at 0, where float32 resolves the differences.
-INLINE void rebase_metrics(Fork& fork) {
-    Word least = as_word(fork.metric[0]);
-    ROLLED_ON_GPU for (int chunk = 1; chunk < CHUNKS; chunk++) least =
-        minimum(least, as_word(fork.metric[chunk]));
-    least = least_in_frame(least);
-    FOR_EACH_CHUNK fork.metric[chunk] -= as_real(least);
 }

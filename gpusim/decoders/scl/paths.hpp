@@ -1,68 +1,123 @@
 // Paths in lanes. LIST_SIZE is a compile-time parameter.
 // A short list packs FRAMES frames side by side in one chunk of LANES paths; a long one spans CHUNKS chunks.
-// Copying a path moves nothing: the reader of older data is told which older path each lane continues.
+// Paths stay in the order of the decoding tree. Copying a path moves only a few words: the reader of older
+// data is told which older path each lane continues.
 #pragma once
 
-#include "lanes/lanes.hpp"
+#include "decoders/scl/numbers.hpp"
 
 constexpr int SPAN = LIST_SIZE < LANES ? LIST_SIZE : LANES;  // lanes of a chunk that one frame has
 constexpr int FRAMES = LANES / SPAN;
 constexpr int CHUNKS = LIST_SIZE / SPAN;
-constexpr u32 DEAD = 0x7f800000u;  // infinity: the metric of a place in the list that is not yet filled
+constexpr bool ON_GPU = ROW_PITCH > 1;
+constexpr int WORD_STAGE = 5;  // a node up to this stage is small: its codeword is part of one word
 
 #define FOR_EACH_CHUNK ROLLED_ON_GPU for (int chunk = 0; chunk < CHUNKS; chunk++)
 
-// A number for each path, [chunk][lane].
-template <class Value>
+// A word for each path: [chunk][lane], or a register if there is one chunk.
 struct PerPath {
-    Value values[CHUNKS * ROW_PITCH];
-    INLINE Rows<Value> rows() { return {values}; }
-    INLINE Value& operator[](int chunk) { return rows()[chunk]; }
+    Word values[CHUNKS > 1 ? CHUNKS * ROW_PITCH : 1];
+    INLINE Word& operator[](int chunk) { return CHUNKS > 1 ? Rows<Word>{values}[chunk] : values[0]; }
 };
 
 INLINE Word path_index(int chunk) { return lane_index() + static_cast<u32>(chunk * LANES); }
+INLINE u32 low_bits(int count) { return ~0u >> (32 - count); }
 
-// The least and the greatest over a frame's lanes. Metrics are never negative, so they order as words.
-INLINE Word least_in_frame(Word x) {
-    UNROLL for (u32 distance = SPAN / 2; distance; distance /= 2) x =
-        minimum(x, shuffle(x, lane_index() ^ distance));
-    return x;
+template <bool GREATEST, u32 DISTANCE = SPAN / 2>
+INLINE Word extreme_in_frame(Word x) {
+    if constexpr (DISTANCE == 0) {
+        return x;
+    } else {
+        const Word other = exchange<DISTANCE>(x);
+        return extreme_in_frame<GREATEST, DISTANCE / 2>(GREATEST ? maximum(x, other) : minimum(x, other));
+    }
 }
-INLINE Word greatest_in_frame(Word x) { return ~least_in_frame(~x); }
+INLINE Word least_in_frame(Word x) { return extreme_in_frame<false>(x); }
+INLINE Word greatest_in_frame(Word x) { return extreme_in_frame<true>(x); }
 
-// Reads one chunk's worth of older paths. Long lists keep their paths in the order of the decoding tree, so
-// the parents of a chunk ascend and lie in few chunks.
+// Reads one chunk's worth of older paths. They ascend, and so lie in few chunks.
 struct Parents {
     Word index;
-    int first_chunk, last_chunk;
+    int first_chunk = 0, last_chunk = 0;
 
-    INLINE explicit Parents(Word parents) : index(parents), first_chunk(0), last_chunk(0) {
+    INLINE explicit Parents(Word parents) : index(parents) {
         if constexpr (CHUNKS > 1) {
             first_chunk = from_lane(index, 0) / LANES;
             last_chunk = from_lane(index, LANES - 1) / LANES;
         }
     }
-    INLINE Parents(Word lanes, int only_chunk)
-        : index(lanes), first_chunk(only_chunk), last_chunk(only_chunk) {}
 
-    // COUNT consecutive rows of data whose chunks lie `pitch` rows apart.
-    template <int COUNT, class Value>
-    INLINE void read(Rows<Value> data, int pitch, Value* out) const {
-        UNROLL for (int i = 0; i < COUNT; i++) out[i] = shuffle((data + first_chunk * pitch)[i], index);
-        if constexpr (CHUNKS > 1) {
-            NO_UNROLL for (int chunk = first_chunk + 1; chunk <= last_chunk; chunk++) {
-                const Mask here = as_int(index) >= chunk * LANES;
-                UNROLL for (int i = 0; i < COUNT; i++) {
-                    out[i] = choose(here, shuffle((data + chunk * pitch)[i], index), out[i]);
-                }
+    // out[i] from the values get(chunk, i). NARROW: the caller knows that they lie in one chunk.
+    template <int COUNT, bool NARROW = false, class Get, class Value>
+    INLINE void read(Get get, Value* out) const {
+        const auto take = [&](int chunk) INLINE_LAMBDA {
+            const Mask here = as_int(index) >= chunk * LANES;
+            UNROLL for (int i = 0; i < COUNT; i++) out[i] =
+                choose(here, shuffle_loaded(get(chunk, i), index), out[i]);
+        };
+        UNROLL for (int i = 0; i < COUNT; i++) out[i] = shuffle_loaded(get(first_chunk, i), index);
+        if constexpr (CHUNKS > 1 && !NARROW) {
+            if constexpr (CHUNKS > 2) {
+                NO_UNROLL for (int chunk = first_chunk + 1; chunk < last_chunk; chunk++) take(chunk);
             }
+            // A CPU reads the same chunk twice sooner than it recovers from a wrong guess.
+            if (!ON_GPU || last_chunk > first_chunk) take(last_chunk);
         }
     }
 
-    template <class Value>
-    INLINE Value read(Rows<Value> data, int pitch = 1) const {
-        Value value;
-        read<1>(data, pitch, &value);
+    // One row of data whose chunks lie `pitch` rows apart.
+    INLINE Word read(Rows<Word> data, int pitch = 1) const {
+        Word value;
+        read<1>([&](int chunk, int) INLINE_LAMBDA { return data[chunk * pitch]; }, &value);
         return value;
     }
 };
+
+// For each small stage from 1 up, a field of `origins` says which path this one was on entering the node.
+constexpr int FIELD_BITS = LIST_SIZE <= 64 ? 6 : 10, FIELDS = 30 / FIELD_BITS;
+constexpr int ORIGIN_WORDS = (WORD_STAGE + FIELDS - 1) / FIELDS;
+
+// What a path takes along at a fork.
+struct Paths {
+    static constexpr int METRIC = 0, SUMS = 1, ORIGINS = 2, WORDS = ORIGINS + ORIGIN_WORDS + PRE_TRANSFORMED;
+    PerPath held[WORDS];
+
+    INLINE Word& metric(int chunk) { return held[METRIC][chunk]; }
+    // The codewords of the small nodes decoded so far, each at its place among the current 32 positions.
+    INLINE Word& sums(int chunk) { return held[SUMS][chunk]; }
+    // The top bit of this word changes with each flip.
+    INLINE Word& toggle(int chunk) { return held[ORIGINS][chunk]; }
+    INLINE Word& carry(int chunk) { return held[WORDS - 1][chunk]; }
+
+    INLINE Word origin(int stage, int chunk) {
+        const int later = ORIGIN_WORDS > 1 && stage > FIELDS;
+        return held[ORIGINS + later][chunk] >> FIELD_BITS * (stage - 1 - later * FIELDS) &
+               low_bits(FIELD_BITS);
+    }
+
+    // The paths, as they are, will enter the next nodes up to `stage`.
+    INLINE void enter(int stage, int chunk) {
+        constexpr u32 EVERY_FIELD = ((1u << 30) - 1) / ((1u << FIELD_BITS) - 1);
+        UNROLL for (int w = 0; w < ORIGIN_WORDS; w++) {
+            const int count = stage - w * FIELDS;
+            const u32 fields = (1u << FIELD_BITS * (count < 0 ? 0 : count < FIELDS ? count : FIELDS)) - 1;
+            const Word own = lane_index() * EVERY_FIELD + chunk * LANES * EVERY_FIELD;
+            held[ORIGINS + w][chunk] = (held[ORIGINS + w][chunk] & ~fields) | (own & fields);
+        }
+    }
+
+    // Keeps the best metric at 0, where float32 resolves the differences and integers do not saturate.
+    INLINE void rebase() {
+        Word least = word(~0u);
+        FOR_EACH_CHUNK least = minimum(least, metric(chunk));
+        least = least_in_frame(least);
+        FOR_EACH_CHUNK metric(chunk) = less(metric(chunk), least);
+    }
+};
+
+// `bits` moved up by four, with test(0) to test(3) below them.
+template <class Test>
+INLINE Word append_four(Word bits, Test test) {
+    const auto bit = [&](int j) INLINE_LAMBDA { return all_ones_if(test(j)) & (1u << j); };
+    return bits << 4 | ((bit(0) | bit(1)) | (bit(2) | bit(3)));
+}

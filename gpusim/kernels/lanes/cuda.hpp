@@ -86,16 +86,6 @@ INLINE Value shuffle(Value value, Word source) {
 
 INLINE unsigned from_lane(Word value, int lane) { return __shfl_sync(WHOLE_WARP, value, lane); }
 
-// Lane by lane, writes base + 2 lane if `evens` has the lane's bit, then that plus 1 if `odds` has it.
-// Returns how many it wrote.
-INLINE int append_pairs(unsigned* out, unsigned evens, unsigned odds, unsigned base) {
-    const unsigned own = 1u << own_slot();
-    out += __popc(evens & (own - 1)) + __popc(odds & (own - 1));
-    if (evens & own) *out++ = base + 2 * own_slot();
-    if (odds & own) *out = base + 2 * own_slot() + 1;
-    return __popc(evens) + __popc(odds);
-}
-
 // Runs scalar code once for each lane; it reaches the lane's part of a value through in_lane.
 template <class Action>
 INLINE void for_each_lane(Action action) {

@@ -103,26 +103,6 @@ INLINE Real shuffle(Real value, Word source) { return as_real(shuffle(as_word(va
 
 INLINE unsigned from_lane(Word value, int lane) { return value[lane]; }
 
-INLINE int append_pairs(unsigned* out, unsigned evens, unsigned odds, unsigned base) {
-#if VECTOR_BYTES == 64 && defined(__BMI2__)
-    const unsigned wanted = _pdep_u32(evens, 0x55555555u) | _pdep_u32(odds, 0xaaaaaaaau);
-    UNROLL for (int start = 0; start < 32; start += 16) {
-        const __mmask16 half = wanted >> start;
-        const __m512i packed = _mm512_maskz_compress_epi32(half, (__m512i)(lane_index() + (base + start)));
-        _mm512_mask_storeu_epi32(out, (1u << ones_in(half)) - 1, packed);
-        out += ones_in(half);
-    }
-#else
-    unsigned packed[2 * LANES], count = 0;
-    UNROLL for (int i = 0; i < 2 * LANES; i++) {
-        packed[count] = base + i;
-        count += (i % 2 ? odds : evens) >> (i / 2) & 1u;
-    }
-    __builtin_memcpy(out, packed, 4 * count);
-#endif
-    return ones_in(evens) + ones_in(odds);
-}
-
 template <class Action>
 INLINE void for_each_lane(Action action) {
     for (int lane = 0; lane < LANES; lane++) action(lane);
