@@ -1,0 +1,4 @@
+# @package _global_
+defaults:
+  - override /constructor: nr
+  - override /decoder: sc
