@@ -98,7 +98,6 @@ def test_every_kind_of_code_equals_the_oracle(code):
         assert verdict.differing == 0 < verdict.wrong < 45
 
 
-@pytest.mark.skipif(not hasattr(method_of("sc"), "fixed_point"), reason="SC has no fixed-point form")
 @pytest.mark.parametrize(
     ("metric", "widths"),
     [

@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -117,8 +119,7 @@ def test_min_sum_equals_the_oracle_to_the_last_bit(name, code, iterations, early
     ],
     ids=repr,
 )
-def test_soft_output_through_rate_matching(emulate, name, code):
-    emulate(multiprocessors=1)
+def test_soft_output_through_rate_matching(name, code):
     payload, llr = noisy_frames(code, 4, 9)
     expected = soft(code, llr, name, "numpy")
     assert_same(soft(code, llr, name), expected)
@@ -126,9 +127,15 @@ def test_soft_output_through_rate_matching(emulate, name, code):
     assert right.sum() > 4 and np.array_equal(
         expected.posterior[right] < 0, gpusim.encode(code, payload[right])
     )
-    import cupy
 
-    assert_same([each.get() for each in soft(code, cupy.asarray(llr), name, "cupy")], expected)
+
+@pytest.mark.slow
+def test_soft_output_stays_on_the_gpu(emulate):
+    emulate(multiprocessors=1)
+    code, cupy = NRCode("uplink", 361, 2501), sys.modules["cupy"]
+    _, llr = noisy_frames(code, 1, 35)
+    found = soft(code, cupy.asarray(llr), "scan", "cupy")
+    assert_same([each.get() for each in found], soft(code, llr, "scan", "numpy"))
 
 
 @both

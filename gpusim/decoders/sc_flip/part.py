@@ -36,6 +36,7 @@ class ScFlip(QuantisedMethod):
     stage_kind = "passes"
     trials = (
         Trial(512, 70, {"attempts": 6, "metric": "magnitude"}),
+        Trial(256, 70, {"order": 2, "channel_bits": 5, "fraction_bits": 1, "internal_bits": 6}),
         Trial(128, 70, {"attempts": 24, "order": 3, "check_node": "exact"}, "rayleigh"),
     )
 
@@ -59,6 +60,7 @@ class ScFlip(QuantisedMethod):
 
     def check(self, shape: Shape) -> None:
         super().check(shape)
+        self._first.check(shape)
         if not shape.crc.width:
             raise InputError(
                 "decoder=sc_flip needs a CRC to tell when to try again, and code.crc=none; "
