@@ -88,5 +88,5 @@ def test_a_list_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr("gpusim.support.machine.memory_budget", lambda: 2**29)
     code = gpusim.construct(2**18, 100, 1)
     for backend in CPU_BACKENDS:
-        with pytest.raises(gpusim.InputError, match=r"GiB of memory .* lower decoder\.list_size"):
+        with pytest.raises(gpusim.InputError, match=r"[MG]iB of memory .* lower decoder\.list_size"):
             gpusim.simulate(code, 1, Decoder("scl", 1024), backend=backend)
