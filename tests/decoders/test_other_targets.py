@@ -1,11 +1,19 @@
+"""SC-flip, SCAN and BP on the targets that this machine would not choose by itself."""
+
+import platform
+import shutil
+
 import pytest
 
 from gpusim import Decoder
+from gpusim.backends.native import NativeBackend
 from gpusim.codes.code import Shape
 from gpusim.codes.crc import parse_crc
 from gpusim.decoders.settings import method_of
+from gpusim.kernels.compiler import FLAGS, Compiler, system_compiler
 from gpusim.kernels.source import program
 from scripts.offline_cuda import find_nvrtc
+from tests.helpers import assert_trial_passes
 
 
 def last_program(decoder, **features):
@@ -30,3 +38,12 @@ def test_kernels_compile_with_no_spills(name, major, architecture):
         pytest.skip(f"NVRTC {major} is not installed")
     (resources,) = nvrtc.compile(PROGRAMS[name], architecture).values()
     assert 0 < resources.registers <= 128 and resources.spills == resources.shared == 0
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("clang++"), reason="needs clang++")
+def test_four_portable_lanes_under_clang():
+    flag = "-march=x86-64" if platform.machine() == "x86_64" else "-march=armv8-a"
+    backend = NativeBackend(1, Compiler(("clang++", *FLAGS, flag), target=system_compiler().target))
+    for decoder in Decoder("sc_flip", attempts=4, order=2), Decoder("scan", check_node="exact"):
+        assert_trial_passes(backend, 256, decoder, "rayleigh", 50)
