@@ -127,6 +127,14 @@ def _conform(section: dict[Any, Any], real: dict[str, Any], prefix: str, kept: s
         section.setdefault(key, default)
 
 
+def _take_defaults(section: dict[str, Any], of_its_file: Mapping[str, Any], arguments: Sequence[str]) -> None:
+    """`decoder.name=scl` renames the section of sc.yaml, whose own defaults, such as a list of 1, must not stay."""
+    typed = {argument.lstrip("+").partition("=")[0] for argument in arguments}
+    for key, default in of_its_file.items():
+        if key != "name" and key in section and section[key] == default and f"decoder.{key}" not in typed:
+            del section[key]
+
+
 def conform(config: dict[str, Any], chosen: Mapping[str, Any], arguments: Sequence[str]) -> None:
     """Leaves a job's unresolved config with the keys of its choices, and warns of each that it takes out."""
     kept = set(re.findall(r"\$\{\s*(?:oc\.select:\s*)?([\w.]+)", str(config)))  # a user's own variables
@@ -143,6 +151,8 @@ def conform(config: dict[str, Any], chosen: Mapping[str, Any], arguments: Sequen
                 f"give the file's path as experiment=, or write `- override /{group}: {section}` under defaults."
             )
         real[group] = choices(group).get(str(section.get("name")), {})
+        if group == "decoder" and section.get("name") != chosen.get(group):
+            _take_defaults(section, choices(group).get(str(chosen.get(group)), {}), arguments)
         if "_target_" in section or (group == "constructor" and chosen.get(group) not in choices(group)):
             real[group] = {}  # the keys of a user's class are its own
     # Added on purpose, phi or segments makes any constructor the user's own.

@@ -100,6 +100,14 @@ def test_a_pac_code_has_a_crc_only_if_its_decoder_needs_one(cli):
     }
 
 
+@pytest.mark.parametrize(("more", "list_size"), [((), 32), (("decoder.list_size=1",), 1)])
+def test_a_decoder_chosen_by_its_name_key_has_its_own_defaults(cli, monkeypatch, more, list_size):
+    ran = []
+    monkeypatch.setattr(simulate, "run", ran.append)
+    assert "warning" not in cli("decoder.name=scl", *more, *TINY).err
+    assert ran[0].decoder == gpusim.Decoder("scl", list_size)
+
+
 def test_a_sweep_of_a_function_that_keeps_state_is_one_curve(cli):
     own = "decoder=python", "decoder.function=tests.users_functions.remembering_sc"
     cli("-m", *QUICK, NO_PLOT, *own, "esn0_db=-2,-1")

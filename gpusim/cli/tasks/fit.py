@@ -38,6 +38,7 @@ def check(settings: Settings, here: bool) -> None:
         raise InputError(f"task.label={label} must be a new name of letters, digits, '_' and '-'.")
     cle.levels_of(settings)
     _length(settings)
+    _ = settings.ebn0_db  # refuses a channel that the analysis does not know
 
 
 def _as_yaml(name: str, phi: SegmentedPhi) -> str:

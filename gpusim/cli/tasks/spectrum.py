@@ -52,7 +52,7 @@ def check(settings: Settings, here: bool) -> None:
             table_bytes(design.matching.mother_length, frozen if design.convolution else design.crc.width)
         )
     elif not isinstance(design.code, PolarFamily):
-        raise InputError("task=spectrum is about polar codes; leave out code=turbo.")
+        raise InputError(f"task=spectrum is about polar codes; leave out code={design.shape.family}.")
 
 
 def _report(settings: Settings, code: PolarFamily, found: Spectrum) -> None:
