@@ -1,6 +1,6 @@
 // The whole chain of the LTE turbo code. Each team, a single warp, takes groups of LANES frames in turn.
-// Its scratch is 12 pitch rows of `reals` and 6 pitch / 32 rows of `words`. With MAPPED, the bits are
-// interleaved.
+// Its scratch is 4 + 8 / WINDOW pitch rows of `reals` and 6 pitch / 32 rows of `words`. With MAPPED, the bits
+// are interleaved.
 #include CHANNEL
 #include "chain/mapping.hpp"
 #include "chain/monitor.hpp"
@@ -12,7 +12,7 @@ KERNEL simulate_turbo(const u32* table, const u32* mapping, const u32* channel, 
                       u64 step, int count, float* reals, u32* words, u32* report) {
     const TurboCode code{table};
     const Frames frames{first, step, nullptr, count};
-    const Rows<Real> llr = rows_of(reals) + 12LL * code.pitch() * team_index();
+    const Rows<Real> llr = rows_of(reals) + (4LL + 8 / WINDOW) * code.pitch() * team_index();
     const Rows<Real> posterior = llr + 3 * code.pitch();
     const Rows<Word> sent = rows_of(words) + 6LL * code.rows() * team_index();
     for (int group = team_index(); group < frames.groups(); group += team_count()) {

@@ -1,5 +1,5 @@
 // Log-MAP decoding with the exact Jacobian logarithm, a frame in each lane and the 8 states in registers.
-// `llr` is the three streams, `extrinsic` lies like the first, and `forward` is [step][state].
+// `llr` is the three streams, `extrinsic` lies like the first, and `forward` is [step / WINDOW][state].
 // A state is the register's bits, the newest highest; a branch is a state and the bit that is fed back.
 #pragma once
 
@@ -8,6 +8,10 @@
 
 using States = Several<Real, 8>;
 constexpr float UNREACHED = -1e30f;
+
+// Forward metrics are kept at every WINDOW-th step, and worked out again in between: a GPU is short of
+// bandwidth, and a CPU of arithmetic. It divides every block size.
+constexpr int WINDOW = LANES == 32 ? 4 : 1;
 
 // ln(e^a + e^b)
 template <class Reals>
@@ -62,10 +66,11 @@ INLINE States step_backward(const States& after, Branches branches) {
 }
 
 // What the code says of an input, beyond its own LLR.
-INLINE Real extrinsic_llr(Rows<Real> before, const States& after, Branches branches) {
+INLINE Real extrinsic_llr(const States& before, const States& after, Branches branches) {
     const auto by_input = fold(fold(fold(several<16>([&](int branch) INLINE_LAMBDA {
         const int state = branch / 2, fed_back = input_of(state, branch % 2);
-        return branches.with_parity(before[state] + after.each[next_of(state, fed_back)], state, fed_back);
+        return branches.with_parity(before.each[state] + after.each[next_of(state, fed_back)], state,
+                                    fed_back);
     }))));
     return by_input.each[0] - by_input.each[1];
 }
@@ -81,17 +86,30 @@ INLINE void decode_constituent(TurboCode code, int encoder, bool last, Rows<Real
     };
     States metrics = at_state_zero();
     NO_UNROLL for (int step = 0; step < size; step++) {
-        UNROLL for (int state = 0; state < 8; state++) forward[8 * step + state] = metrics.each[state];
+        if (step % WINDOW == 0) {
+            UNROLL for (int state = 0; state < 8; state++) forward[8 * (step / WINDOW) + state] =
+                metrics.each[state];
+        }
         metrics = step_forward(metrics, branches_at(step));
     }
     metrics = at_state_zero();
-    NO_UNROLL for (int step = size + TAIL - 1; step >= 0; step--) {
-        const Branches branches = branches_at(step);
-        if (step < size) {
-            const Real learnt = extrinsic_llr(forward + 8 * step, metrics, branches);
-            extrinsic[code.input_place(encoder, step)] = last ? learnt + branches.input : learnt;
+    NO_UNROLL for (int step = size + TAIL - 1; step >= size; step--) {
+        metrics = step_backward(metrics, branches_at(step));
+    }
+    NO_UNROLL for (int first = size - WINDOW; first >= 0; first -= WINDOW) {
+        const Rows<Real> kept = forward + 8 * (first / WINDOW);
+        Branches branches[WINDOW];
+        States before[WINDOW];
+        UNROLL for (int i = 0; i < WINDOW; i++) {
+            branches[i] = branches_at(first + i);
+            before[i] = i ? step_forward(before[i - 1], branches[i - 1])
+                          : several<8>([&](int state) INLINE_LAMBDA { return kept[state]; });
         }
-        metrics = step_backward(metrics, branches);
+        UNROLL for (int i = WINDOW - 1; i >= 0; i--) {
+            const Real learnt = extrinsic_llr(before[i], metrics, branches[i]);
+            extrinsic[code.input_place(encoder, first + i)] = last ? learnt + branches[i].input : learnt;
+            metrics = step_backward(metrics, branches[i]);
+        }
     }
 }
 

@@ -17,11 +17,14 @@ from gpusim.decoders.turbo.oracle import decode
 from gpusim.kernels.source import program
 from gpusim.support.arrays import BitArray, FloatArray
 
-_REALS_PER_PLACE = 4
+
+def _reals_per_place(lanes: int) -> int:
+    """By WINDOW of log_map.hpp. There are three places to a step."""
+    return 2 if lanes == 32 else 4
 
 
 def _team_bytes(shape: Shape, lanes: int) -> int:
-    return 4 * lanes * (_REALS_PER_PLACE * shape.mother_length + shape.mother_length // 16)
+    return 4 * lanes * (_reals_per_place(lanes) * shape.mother_length + shape.mother_length // 16)
 
 
 class _Worker:
@@ -60,7 +63,7 @@ class _Worker:
             lanes, count = self._device.lanes, len(frames)
             grid = Grid(min(ceiling(count, lanes), self._most_teams), warps=1)
             places = grid.teams * lanes * self._places
-            reals = self._space.buffer("reals", _REALS_PER_PLACE * places, np.float32)
+            reals = self._space.buffer("reals", _reals_per_place(lanes) * places, np.float32)
             words = self._space.buffer("words", places // 16, np.uint32)
             arguments = *self._tables, *frame_arguments(self._key, frames), np.int32(count), reals, words
             self._device.launch(
