@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from gpusim.campaigns.endings import Interrupted
     from gpusim.campaigns.false_alarms import false_alarm_rate
     from gpusim.campaigns.point import simulate
+    from gpusim.campaigns.vectors import make_vectors
     from gpusim.codes.nr.code import NRCode
     from gpusim.codes.polar import PolarCode
     from gpusim.codes.turbo.code import TurboCode
@@ -52,6 +53,7 @@ _MODULES = {
     "failed_frames": "campaigns.debugging",
     "false_alarm_rate": "campaigns.false_alarms",
     "load_results": "results.collection",
+    "make_vectors": "campaigns.vectors",
     "simulate": "campaigns.point",
     "simulate_curve": "campaigns.curve",
 }
@@ -78,6 +80,7 @@ __all__ = [
     "failed_frames",
     "false_alarm_rate",
     "load_results",
+    "make_vectors",
     "simulate",
     "simulate_curve",
 ]
