@@ -12,11 +12,10 @@
 
 // The LLRs of COUNT bits from `first` on, which is a multiple of that. `out` is an array or Rows.
 template <int COUNT, class Out>
-INLINE void draw_llrs(const Philox& philox, const u32* channel, int first, Rows<Word> code_bits, Fades& fades,
-                      Out out) {
+INLINE void add_signal(const Philox& philox, const u32* channel, u32 first, Rows<Word> code_bits,
+                       Fades& fades, const Real* radius, const Real* direction, Out out) {
     const Real mean = number_at(channel, 0), spread = number_at(channel, 1);
-    Real radius[COUNT / 2], direction[COUNT], gain[COUNT];
-    draw_noise<COUNT / 8>(philox, first / 8, radius, direction);
+    Real gain[COUNT];
     if constexpr (FADES == 1) draw_gains<COUNT>(philox, first / 4, gain);
     const Word bits = code_bits[first / 32] >> (first % 32);
     UNROLL for (int i = 0; i < COUNT; i++) {
@@ -31,13 +30,41 @@ INLINE void draw_llrs(const Philox& philox, const u32* channel, int first, Rows<
     }
 }
 
-// The loop's body is kept small enough for a CPU's cache of decoded instructions.
+template <int COUNT, class Out>
+INLINE void draw_llrs(const Philox& philox, const u32* channel, int first, Rows<Word> code_bits, Fades& fades,
+                      Out out) {
+    Real radius[COUNT / 2], direction[COUNT];
+    draw_noise<COUNT / 8>(philox, first / 8, radius, direction);
+    add_signal<COUNT>(philox, channel, first, code_bits, fades, radius, direction, out);
+}
+
 STAGE void receive(const Philox philox, const u32* channel, int count, Rows<Word> code_bits, Rows<Real> llr) {
-    constexpr int COUNT = INTERLEAVE > 1 && !FADES ? 16 : 8;
     const u32 table[] = {channel[0], channel[1], channel[2]};  // read once
     Fades fades;
-    NO_UNROLL for (int first = COUNT * team_rank(); first < count; first += COUNT * team_size()) {
-        draw_llrs<COUNT>(philox, table, first, code_bits, fades, llr + first);
+    if constexpr (LANES == 8) {
+        // AVX2's 16 registers hold one step of the noise, so each has its own loop, over a run that stays in
+        // L1.
+        constexpr int RUN = 256;
+        Word random[RUN / 2];
+        Real square[RUN / 2];
+        for (int start = 0; start < count; start += RUN) {
+            const int pairs = count - start < RUN ? (count - start + 31) / 32 * 16 : RUN / 2;
+            NO_UNROLL for (int i = 0; i < pairs; i += 16) {
+                draw_uniforms<4>(philox, start / 8 + i / 4, random + i, square + i);
+            }
+            NO_UNROLL for (int i = 0; i < pairs; i += 4) to_squares(square + i);
+            NO_UNROLL for (int i = 0, first = start; i < pairs; i += 4, first += 8) {
+                Real radius[4], direction[8];
+                to_polar(random + i, square + i, radius, direction);
+                add_signal<8>(philox, table, first, code_bits, fades, radius, direction, llr + first);
+            }
+        }
+    } else {
+        // The loop's body is kept small enough for a CPU's cache of decoded instructions.
+        constexpr int COUNT = INTERLEAVE > 1 && !FADES ? 16 : 8;
+        NO_UNROLL for (int first = COUNT * team_rank(); first < count; first += COUNT * team_size()) {
+            draw_llrs<COUNT>(philox, table, first, code_bits, fades, llr + first);
+        }
     }
     team_sync();
 }

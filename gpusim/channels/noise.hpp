@@ -22,32 +22,51 @@ STAGE void refine_tails(const Philox& philox, u32 block, const Word* random, Rea
     }
 }
 
+// The first of three steps: the random words of 4 BLOCKS pairs, and the uniform numbers for their radii.
+template <int BLOCKS>
+INLINE void draw_uniforms(const Philox& philox, u32 first_block, Word* random, Real* uniform) {
+    Word drawn[4 * BLOCKS], least = word(~0u);
+    philox.draw<BLOCKS>(NOISE, first_block, drawn);
+    UNROLL for (int i = 0; i < 4 * BLOCKS; i++) {
+        random[i] = drawn[i];
+        uniform[i] = coarse_uniform(drawn[i]);
+        least = minimum(least, drawn[i]);
+    }
+    if (!ballot(least < REFINED_RADII << 16)) return;
+    UNROLL for (int block = 0; block < BLOCKS; block++) {
+        refine_tails(philox, first_block + block, random + 4 * block, uniform + 4 * block);
+    }
+}
+
+// The second: INTERLEAVE uniform numbers become the squares of radii.
+INLINE void to_squares(Real* uniform) {
+    const auto squares =
+        negative_log<17>(several<INTERLEAVE>([&](int i) INLINE_LAMBDA { return uniform[i]; }));
+    UNROLL for (int i = 0; i < INTERLEAVE; i++) uniform[i] = squares.each[i];
+}
+
+// The third, for INTERLEAVE pairs.
+INLINE void to_polar(const Word* random, const Real* square, Real* radius, Real* direction) {
+    const auto words = several<INTERLEAVE>([&](int i) INLINE_LAMBDA { return random[i]; });
+    auto sines = several<INTERLEAVE>([](int) INLINE_LAMBDA { return real(0); }), cosines = sines;
+    sine_and_cosine(fused(to_real(as_int(words & 0x7fffu)), real(0x1p-15f), real(0x1p-16f - 0.5f)), sines,
+                    cosines);
+    UNROLL for (int i = 0; i < INTERLEAVE; i++) {
+        radius[i] = flip_sign(square_root(square[i]), words.each[i] << 16);
+        direction[2 * i] = cosines.each[i];
+        direction[2 * i + 1] = sines.each[i];
+    }
+}
+
 // Gaussian noise of variance 1/2 for 8 * BLOCKS positions, as radius[i] * direction[2 i + j].
 template <int BLOCKS>
 INLINE void draw_noise(const Philox& philox, u32 first_block, Real* radius, Real* direction) {
     Word random[4 * BLOCKS];
-    Real uniform[4 * BLOCKS];
-    philox.draw<BLOCKS>(NOISE, first_block, random);
-    UNROLL for (int i = 0; i < 4 * BLOCKS; i++) uniform[i] = coarse_uniform(random[i]);
-    UNROLL for (int block = 0; block < BLOCKS; block++) {
-        const Word* four = random + 4 * block;
-        const Word least = minimum(minimum(four[0], four[1]), minimum(four[2], four[3]));
-        if (ballot(least < REFINED_RADII << 16)) {
-            refine_tails(philox, first_block + block, four, uniform + 4 * block);
-        }
-    }
+    Real square[4 * BLOCKS];
+    draw_uniforms<BLOCKS>(philox, first_block, random, square);
     UNROLL for (int first = 0; first < 4 * BLOCKS; first += INTERLEAVE) {
-        const auto words = several<INTERLEAVE>([&](int i) INLINE_LAMBDA { return random[first + i]; });
-        const auto uniforms = several<INTERLEAVE>([&](int i) INLINE_LAMBDA { return uniform[first + i]; });
-        const auto radii = flip_sign(square_root(negative_log<17>(uniforms)), words << 16);
-        auto sines = radii, cosines = radii;
-        sine_and_cosine(fused(to_real(as_int(words & 0x7fffu)), real(0x1p-15f), real(0x1p-16f - 0.5f)), sines,
-                        cosines);
-        UNROLL for (int i = 0; i < INTERLEAVE; i++) {
-            radius[first + i] = radii.each[i];
-            direction[2 * (first + i)] = cosines.each[i];
-            direction[2 * (first + i) + 1] = sines.each[i];
-        }
+        to_squares(square + first);
+        to_polar(random + first, square + first, radius + first, direction + 2 * first);
     }
 }
 

@@ -41,10 +41,20 @@ INLINE void check_nodes(Lower a, Upper b, Out out) {
 INLINE Real variable_node(Real a, Real b, Word bit) { return b + flip_sign(a, bit); }
 INLINE Real variable_node(Real a, Real b) { return a + b; }  // where that bit is 0
 
-// Bit i is 1 where llr[i] < 0.
+// Bit i is 1 where test(i) holds. Doubling needs no constants, and eight at a time keep the chains short.
+template <int SIZE, class Test>
+INLINE Word bits_where(Test test) {
+    constexpr int RUN = SIZE < 8 ? SIZE : 8;
+    Word bits = word(0);
+    UNROLL for (int first = 0; first < SIZE; first += RUN) {
+        Word run = all_ones_if(test(first + RUN - 1)) >> 31;
+        UNROLL for (int i = RUN - 2; i >= 0; i--) run = run + run - all_ones_if(test(first + i));
+        bits |= run << first;
+    }
+    return bits;
+}
+
 template <int SIZE, class Llrs>
 INLINE Word hard_decisions(Llrs llr) {
-    Word bits = word(0);
-    UNROLL for (int i = 0; i < SIZE; i++) bits |= all_ones_if(llr[i] < 0.0f) & (1u << i);
-    return bits;
+    return bits_where<SIZE>([&](int i) INLINE_LAMBDA { return llr[i] < 0.0f; });
 }

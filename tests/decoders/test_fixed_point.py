@@ -113,3 +113,13 @@ def test_widths_that_are_not_given_follow_the_others(given, widths):
 def test_refusals_name_the_setting(settings, named):
     with pytest.raises(InputError, match=named):
         Decoder(**settings)
+
+
+@pytest.mark.slow
+def test_eight_bits_cost_less_than_a_fiftieth_of_a_decibel():
+    """On the same frames; the slope of the curve turns the ratio of the BLERs into decibels."""
+    code, stop = gpusim.construct(1024, 512, 2.5), gpusim.Stop(None, 2**20)
+    floats, fixed = (gpusim.simulate(code, 2.5, decoder, stop=stop) for decoder in ("sc", WIDE))
+    poorer = gpusim.simulate(code, 2.3, "sc", stop=stop)
+    slope = np.log(poorer.bler / floats.bler) / 0.2
+    assert abs(np.log(fixed.bler / floats.bler)) / slope < 0.02 and fixed.bit_errors != floats.bit_errors

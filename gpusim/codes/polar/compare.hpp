@@ -34,8 +34,8 @@ INLINE void compare(PolarCode code, Channel llr, Rows<Word> sent, Rows<Word> dec
                     int frame_count, u32* report) {
     const int rows = code.rows();
     Word differences = word(0);
-    for (int row = 0; row < rows; row++) differences |= sent[row] ^ decided[row];
-    if (ballot(differences != 0u)) {  // the same in all warps of the team
+    for (int row = team_rank(); row < rows; row += team_size()) differences |= sent[row] ^ decided[row];
+    if (team_any(ballot(differences != 0u))) {
         Word verdict = word(0);
         if (team_rank() == 0) {
             verdict = all_ones_if(fails_crc(code, decided)) & CRC_FAILED;

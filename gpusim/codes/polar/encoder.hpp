@@ -54,7 +54,6 @@ INLINE void draw_codeword(PolarCode code, const Philox& philox, Rows<Word> bits,
     }
 }
 
-// Each warp must have written the rows team_rank(), team_rank() + team_size(), ... itself, or synchronised.
 INLINE void recover_message(PolarCode code, Rows<Word> bits) {
     if constexpr (SYSTEMATIC) {
         team_sync();

@@ -17,7 +17,7 @@ struct Step {
     u32 detail[2];  // SUBTREE's unfrozen mask; or how many steps HARD skips if it meets no tie
 };
 
-// The lower (0) or upper (1) half of a node of 64. Only registers need the loop unrolled.
+// The lower (0) or upper (1) half of a node of 64. Short loops cost a CPU dearly, and registers allow none.
 template <bool TO_REGISTERS, class Out>
 INLINE void half_of_64(InScratch node, Side side, Rows<Word> left, int which, Out out) {
     Word bits = side == Side::RIGHT ? left[which] : word(0);
@@ -26,8 +26,8 @@ INLINE void half_of_64(InScratch node, Side side, Rows<Word> left, int which, Ou
         child_llrs(node, side, 2 * WORD_ROWS, bits, which * WORD_ROWS + r, out + r);
         bits >>= node.BLOCK;
     };
-    if constexpr (TO_REGISTERS) {
-        UNROLLED_ON_GPU for (int r = 0; r < WORD_ROWS; r += node.BLOCK) block(r);
+    if constexpr (TO_REGISTERS || LANES < 32) {
+        UNROLL for (int r = 0; r < WORD_ROWS; r += node.BLOCK) block(r);
     } else {
         NO_UNROLL for (int r = 0; r < WORD_ROWS; r += node.BLOCK) block(r);
     }
@@ -51,7 +51,8 @@ INLINE void subtree_step(InScratch node, Side side, const u32* unfrozen, Rows<Wo
     decode_64(lower, upper, unfrozen, bits + 2 * right);
 }
 
-INLINE void child_step(InScratch node, Side side, bool then_left, int half, Rows<Word> bits, Rows<Llr> child,
+template <class Source>
+INLINE void child_step(Source node, Side side, bool then_left, int half, Rows<Word> bits, Rows<Llr> child,
                        Rows<Llr> grandchild) {
     // A loop for each case, with no branch in it.
     const auto with = [&](Side known, bool known_then_left) INLINE_LAMBDA {
@@ -95,8 +96,10 @@ STAGE void decode_sc(const u32* schedule, Channel channel, Rows<Llr> scratch, Ro
                 const Rows<Llr> child = (side == Side::LEFT ? scratch : node) + half;
                 const bool then_left = op == Op::CHILD_THEN_LEFT;
                 if (step->node) {
-                    child_step({node}, side, then_left, half, bits, child, scratch + half / 2);
-                } else {
+                    child_step(InScratch{node}, side, then_left, half, bits, child, scratch + half / 2);
+                } else if constexpr (LANES < 32) {
+                    child_step(root, side, then_left, half, bits, child, scratch + half / 2);
+                } else {  // one loop for all cases, since it may hold the channel
                     descend(root, side, then_left, half, bits, child, scratch + half / 2);
                 }
                 break;

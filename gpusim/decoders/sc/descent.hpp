@@ -37,7 +37,7 @@ INLINE void child_llrs(Source node, Side side, int half, Word bits, int first, O
     node.load(first, a);
     node.load(first + half, b);
     if (side == Side::LEFT) {
-        check_nodes<BLOCK>(a, b, out);
+        left_child<BLOCK>(a, b, out);
     } else if (side == Side::RIGHT) {
         UNROLL for (int i = 0; i < BLOCK; i++) out[i] = variable_node(a[i], b[i], at_signs(bits, i));
     } else {
@@ -51,17 +51,24 @@ INLINE void descend(Source node, Side side, bool then_left, int half, Rows<Word>
                     Rows<Llr> grandchild) {
     constexpr int BLOCK = Source::BLOCK;
     const int count = then_left ? half / 2 : half;
+    constexpr int SPAN = LANES == 32 ? WORD_ROWS : BLOCK;  // a GPU reads each word of bits once
     const auto bits_from = [&](u32 r) INLINE_LAMBDA {
         return side == Side::RIGHT ? left[r / WORD_ROWS] >> (r % WORD_ROWS) : word(0);
     };
-    NO_UNROLL for (int first = BLOCK * team_rank(); first < count; first += BLOCK * team_size()) {
-        Llr lower[BLOCK], upper[BLOCK];
-        child_llrs(node, side, half, bits_from(first), first, lower);
-        if (then_left) child_llrs(node, side, half, bits_from(first + count), first + count, upper);
-        UNROLL for (int i = 0; i < BLOCK; i++)(child + first)[i] = lower[i];
-        if (then_left) {
-            UNROLL for (int i = 0; i < BLOCK; i++)(child + first + count)[i] = upper[i];
-            check_nodes<BLOCK>(lower, upper, grandchild + first);
+    NO_UNROLL for (int start = SPAN * team_rank(); start < count; start += SPAN * team_size()) {
+        Word lower_bits = bits_from(start), upper_bits = then_left ? bits_from(start + count) : word(0);
+        NO_UNROLL for (int block = 0; block < SPAN / BLOCK; block++) {
+            const int first = start + block * BLOCK;
+            Llr lower[BLOCK], upper[BLOCK];
+            child_llrs(node, side, half, lower_bits, first, lower);
+            if (then_left) child_llrs(node, side, half, upper_bits, first + count, upper);
+            UNROLL for (int i = 0; i < BLOCK; i++)(child + first)[i] = lower[i];
+            if (then_left) {
+                UNROLL for (int i = 0; i < BLOCK; i++)(child + first + count)[i] = upper[i];
+                left_child<BLOCK>(lower, upper, grandchild + first);
+            }
+            lower_bits >>= BLOCK;
+            upper_bits >>= BLOCK;
         }
     }
 }

@@ -32,6 +32,16 @@ INLINE Value from_channel(Reals llr, int r) {
     }
 }
 
+// check_nodes, in fewer of AVX2's instructions. Only the sign of a zero differs, which SC never reads.
+template <int COUNT, class Lower, class Upper, class Out>
+INLINE void left_child(Lower a, Upper b, Out out) {
+    if constexpr (LANES == 8 && !EXACT) {
+        UNROLL for (int i = 0; i < COUNT; i++) out[i] = maximum(minimum(a[i], b[i]), -maximum(a[i], b[i]));
+    } else {
+        check_nodes<COUNT>(a, b, out);
+    }
+}
+
 template <int ROWS, class Llrs>
 INLINE Word decisions(Llrs llr) {
     if constexpr (FIXED) {

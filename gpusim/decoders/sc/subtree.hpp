@@ -23,7 +23,7 @@ INLINE bool decode_parity_check(Llrs llr, Word& codeword) {
         codeword = bits ^ (weakest & if_odd);
         return !ballot((weakest & (weakest - 1u) & (if_odd | all_ones_if(as_word(least) == 0u))) != 0u);
     } else {
-        UNROLL for (int r = 0; r < ROWS; r++) weakest |= all_ones_if(magnitude(llr[r]) == least) & (1u << r);
+        weakest = bits_where<ROWS>([&](int r) INLINE_LAMBDA { return magnitude(llr[r]) == least; });
         codeword = bits ^ (weakest & -weakest & if_odd);
         return true;
     }
@@ -55,7 +55,7 @@ INLINE void decode_children(Lower a, Llr* b, u32 in_left, u32 in_right, Word& le
         if constexpr (HALF >= 4) keep_in_loop<HALF>(a), keep_in_loop<HALF>(b);
         Llr child[HALF];
         if (side == 0) {
-            check_nodes<HALF>(a, b, child);
+            left_child<HALF>(a, b, child);
         } else if (in_left) {
             UNROLL for (int r = 0; r < HALF; r++) child[r] = variable_node(a[r], b[r], at_signs(left, r));
         } else {

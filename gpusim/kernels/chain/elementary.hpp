@@ -13,7 +13,7 @@ constexpr float LN_2_PER_EXPONENT_STEP = LN_2 / (1 << 23);
 template <int SCALE, class Reals>
 INLINE Reals negative_log(Reals x) {
     const auto exponent = (as_word(x) - (0x3f3504f3u + (SCALE << 23))) & EXPONENT_BITS;  // around sqrt(1/2)
-    const Reals t = as_real(as_word(x) - exponent) * (1.0f / (1 << SCALE)) - 1.0f;
+    const Reals t = fused(as_real(as_word(x) - exponent), real(1.0f / (1 << SCALE)), real(-1));
     const Reals ratio = polynomial(t, -1.00000097f, 0.500011129f, -0.333145089f, 0.249097444f, -0.204963297f,
                                    0.186678526f, -0.11896102f);
     return fused(to_real(as_int(exponent)), real(-LN_2_PER_EXPONENT_STEP), t * ratio);

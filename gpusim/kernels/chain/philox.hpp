@@ -10,7 +10,8 @@ struct Philox {
     u32 key0, key1;
     Wide frame_low, frame_high;
 
-    // Writes the 4 words of each of COUNT consecutive blocks.
+    // Writes the 4 words of each of COUNT consecutive blocks. A product's high half may come out twisted,
+    // which twice is not at all, so words 1 and 3 are always one twist away from words 0 and 2.
     template <int COUNT>
     INLINE void draw(u32 stream, u32 first_block, Word* out) const {
         Wide state[COUNT][4];
@@ -18,7 +19,7 @@ struct Philox {
             state[i][0] = wide(first_block + i);
             state[i][1] = wide(stream);
             state[i][2] = frame_low;
-            state[i][3] = frame_high;
+            state[i][3] = twisted(frame_high);
         }
         UNROLL for (u32 round = 0; round < 10; round++) {
             const Wide round_key0 = wide(key0 + round * 0x9E3779B9u);
@@ -33,7 +34,9 @@ struct Philox {
                 state[i][3] = low0;
             }
         }
-        UNROLL for (int i = 0; i < 4 * COUNT; i++) out[i] = narrow(state[i / 4][i % 4]);
+        UNROLL for (int i = 0; i < 4 * COUNT; i++) {
+            out[i] = narrow(i % 2 ? twisted(state[i / 4][i % 4]) : state[i / 4][i % 4]);
+        }
     }
 };
 

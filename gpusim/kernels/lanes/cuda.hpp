@@ -10,7 +10,6 @@
 #define UNROLL _Pragma("unroll")
 #define NO_UNROLL _Pragma("unroll 1")
 #define ROLLED_ON_GPU NO_UNROLL
-#define UNROLLED_ON_GPU UNROLL
 
 constexpr int LANES = 32;
 constexpr int ROW_PITCH = LANES;
@@ -101,6 +100,7 @@ using Wide = Word;
 INLINE Wide widen(Word x) { return x; }
 INLINE Word narrow(Wide x) { return x; }
 INLINE Wide wide(unsigned x) { return x; }
+INLINE Wide twisted(Wide x) { return x; }
 INLINE void multiply(Wide x, unsigned factor, Wide& high, Wide& low) {
     high = __umulhi(x, factor);
     low = x * factor;

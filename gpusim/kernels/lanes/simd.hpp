@@ -11,7 +11,6 @@
 #define STAGE __attribute__((noinline))
 #define TEAM_SHARED
 #define ROLLED_ON_GPU
-#define UNROLLED_ON_GPU NO_UNROLL
 #if defined(__clang__)
 #define UNROLL _Pragma("unroll")
 #define NO_UNROLL _Pragma("nounroll")
@@ -110,6 +109,7 @@ INLINE void for_each_lane(Action action) {
 INLINE float& in_lane(Real& value, int lane) { return reinterpret_cast<float*>(&value)[lane]; }
 INLINE unsigned& in_lane(Word& value, int lane) { return reinterpret_cast<unsigned*>(&value)[lane]; }
 
+#if VECTOR_BYTES != 32
 // The even and the odd lanes of a Word, each in the low half of 64 bits. The high halves hold junk.
 struct Wide {
     Pairs even, odd;
@@ -122,5 +122,21 @@ INLINE void multiply(Wide x, unsigned factor, Wide& high, Wide& low) {
     low = {multiply_low_halves(x.even, (Pairs)word(factor)), multiply_low_halves(x.odd, (Pairs)word(factor))};
     high = {low.even >> 32, low.odd >> 32};
 }
+INLINE Wide twisted(Wide x) { return x; }
+#else
+// With 16 registers a Word stays one. Its products' high halves come out twisted: with the middle two of each
+// four lanes swapped.
+using Wide = Word;
+INLINE Wide widen(Word x) { return x; }
+INLINE Word narrow(Wide x) { return x; }
+INLINE Wide wide(unsigned x) { return word(x); }
+INLINE Wide twisted(Wide x) { return (Word)_mm256_shuffle_epi32((__m256i)x, 0xd8); }
+INLINE void multiply(Wide x, unsigned factor, Wide& high, Wide& low) {
+    const Pairs even = multiply_low_halves((Pairs)x, (Pairs)word(factor));
+    const Pairs odd = multiply_low_halves((Pairs)_mm256_shuffle_epi32((__m256i)x, 0xf5), (Pairs)word(factor));
+    high = (Word)_mm256_shuffle_ps((__m256)even, (__m256)odd, 0xdd);
+    low = (Word)_mm256_mullo_epi32((__m256i)x, (__m256i)word(factor));
+}
+#endif
 
 EXPORTED int lane_count() { return LANES; }
