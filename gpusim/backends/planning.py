@@ -29,6 +29,8 @@ class Footprint(NamedTuple):
     shared_bytes: int = 0
     most_warps: int = MAX_TEAM
     """On a multiprocessor, by its registers: 12 for a ROOMY_KERNEL."""
+    staged_llrs: int = _CACHED_LLRS
+    """To a launch on a CPU. A decoder that reads them only once can have more than its cache holds."""
 
 
 def _grid(resident_warps: int, teams: int, rows: int, most_warps: int = MAX_TEAM) -> Grid:
@@ -69,7 +71,7 @@ class Layout:
         if self.resident_warps > 1:
             return self.most_teams(budget) * self.footprint.frames
         quick = max(1, _WORK_PER_WAVE // self.footprint.work // self.footprint.frames) * self.footprint.frames
-        return min(max(self.lanes, self.footprint.frames, _CACHED_LLRS // self.length), quick)
+        return min(max(self.lanes, self.footprint.frames, self.footprint.staged_llrs // self.length), quick)
 
     def fused_frames(self, budget: int) -> int:
         """Frames to a launch of a whole chain, whose teams take one group after another."""

@@ -46,6 +46,7 @@ class ListPass(Pass):
             work=self.length * self._size,
             shared_bytes=shared,
             most_warps=12,
+            staged_llrs=2**19,
         )
 
     def schedule(self, block: Block) -> Words:

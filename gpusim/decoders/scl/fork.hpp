@@ -98,9 +98,9 @@ INLINE void select_within_chunk(Fork& fork) {
     mark_survivors(fork, [&](int side, int, u32 lanes) INLINE_LAMBDA { (side ? flipped : kept) = lanes; });
     const Merged merged = merged_lanes(kept, flipped);
     UNROLL for (int w = 0; w < Paths::WORDS; w++) {
-        const Word own = shuffle(fork.held[w][0], merged.lane);
+        const Word own = shuffle_within<SPAN>(fork.held[w][0], merged.lane);
         if (w == Paths::METRIC || w == Paths::SUMS) {
-            fork.held[w][0] = choose(merged.is_b, shuffle(fork.flipped(w, 0), merged.lane), own);
+            fork.held[w][0] = choose(merged.is_b, shuffle_within<SPAN>(fork.flipped(w, 0), merged.lane), own);
         } else {
             fork.held[w][0] = w == Paths::ORIGINS ? own ^ (all_ones_if(merged.is_b) & SIGN_BIT) : own;
         }

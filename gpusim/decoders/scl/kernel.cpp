@@ -24,7 +24,7 @@ ROOMY_KERNEL decode_frames(const u32* table, const u32* schedule, int real_rows,
     for (int first = FRAMES * team_index(); first < count; first += FRAMES * team_count()) {
         const long long group = first / LANES;
         const Word column = lane_index() / SPAN + static_cast<u32>(first % LANES);
-        if (!resume) load_top(tree, llrs + group * code.length() * LANES + first % LANES);
+        if (!resume) load_top(tree, llrs + group * code.length() * LANES, first % LANES);
         const bool ended = walk_tree(code, tree, schedule, resume, end, list);
         if (ended && team_rank() == 0)
             keep_best_path(code, tree, list, column, codewords + group * code.rows() * LANES);

@@ -53,9 +53,9 @@ struct Parents {
         const auto take = [&](int chunk) INLINE_LAMBDA {
             const Mask here = as_int(index) >= chunk * LANES;
             UNROLL for (int i = 0; i < COUNT; i++) out[i] =
-                choose(here, shuffle_loaded(get(chunk, i), index), out[i]);
+                choose(here, shuffle_within<SPAN>(get(chunk, i), index), out[i]);
         };
-        UNROLL for (int i = 0; i < COUNT; i++) out[i] = shuffle_loaded(get(first_chunk, i), index);
+        UNROLL for (int i = 0; i < COUNT; i++) out[i] = shuffle_within<SPAN>(get(first_chunk, i), index);
         if constexpr (CHUNKS > 1 && !NARROW) {
             if constexpr (CHUNKS > 2) {
                 NO_UNROLL for (int chunk = first_chunk + 1; chunk < last_chunk; chunk++) take(chunk);

@@ -25,13 +25,13 @@ struct Top {
             return as_stored(word((reinterpret_cast<const u32*>(part(number).first) + first)[i]));
         } else {
             const Word lane = (lane_index() & -SPAN) + (SPAN > BLOCK ? first % SPAN + i : i % SPAN);
-            return shuffle((part(number) + first / SPAN)[i / SPAN], lane);
+            return shuffle_within<SPAN>((part(number) + first / SPAN)[i / SPAN], lane);
         }
     }
 };
 
-// `channel` is [N][lane], and starts at the first of the FRAMES frames.
-STAGE void load_top(const ListTree tree, const float* channel) {
+// `channel` is [N][lane], and the FRAMES frames are those from `first_column` on.
+STAGE void load_top(const ListTree tree, const float* channel, u32 first_column) {
     const Top top(tree);
     const auto position = [](u32 value)
                               INLINE_LAMBDA { return value / ROWS_TO_A_WORD * 32 + value % ROWS_TO_A_WORD; };
@@ -39,8 +39,17 @@ STAGE void load_top(const ListTree tree, const float* channel) {
         const float* const first = channel + position(quarter * top.values + row * SPAN) * LANES;
         const u32 last = SPAN > ROWS_TO_A_WORD ? top.values - 1 : ~0u;  // a short part does not fill its row
         return from_channel([&](int offset) INLINE_LAMBDA {
+            if constexpr (!ON_GPU && SPAN <= LANES / 2) {
+                const Real* const rows = reinterpret_cast<const Real*>(first) + offset;
+                const Word column = lane_index() / SPAN + first_column;
+                Real values = shuffle_within<LANES>(rows[0], column);
+                UNROLL for (u32 i = 1; i < SPAN; i++) {
+                    values = as_real(choose_fixed(lane_index() % SPAN == i, as_word(shuffle_within<LANES>(rows[i], column)), as_word(values)));
+                }
+                return values;
+            }
             return from_each_lane([&](int lane) INLINE_LAMBDA {
-                return first[(position(lane % SPAN & last) + offset) * LANES + lane / SPAN];
+                return first[(position(lane % SPAN & last) + offset) * LANES + lane / SPAN + first_column];
             });
         });
     };

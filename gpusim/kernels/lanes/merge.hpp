@@ -36,11 +36,12 @@ INLINE Real from_each_lane(Values value_of) {
 #endif
 }
 
-// `shuffle` of a value that lies in memory. On AMD's CPUs a load of its own takes a third off the time.
-template <class Value>
-INLINE Value shuffle_loaded(Value value, Word source) {
+// `shuffle`, where each lane's source is in its own group of GROUP lanes.
+template <int GROUP, class Value>
+INLINE Value shuffle_within(Value value, Word source) {
 #if VECTOR_BYTES == 32
-    __asm__("" : "+x"(value));
+    if constexpr (GROUP <= 4) return (Value)_mm256_permutevar_ps((__m256)value, (__m256i)source);
+    __asm__("" : "+x"(value));  // on AMD's CPUs a load of its own takes a third off the time
 #endif
     return shuffle(value, source);
 }
