@@ -40,15 +40,6 @@ INLINE Word cut_by_sorting(Word* kept, Word* flipped) {
     return greatest_in_frame(cut);
 }
 
-template <u32 DISTANCE = LANES / 2>
-INLINE int sum_of_lanes(Word x) {
-    if constexpr (DISTANCE == 0) {
-        return from_lane(x, 0);
-    } else {
-        return sum_of_lanes<DISTANCE / 2>(x + exchange<DISTANCE>(x));
-    }
-}
-
 // For one frame in all lanes. No flipped path is below `low`, and no kept one above `high`.
 INLINE Word cut_by_bisection(PerPath& kept, PerPath& flipped, int low, int high) {
     while (low < high) {
@@ -57,7 +48,8 @@ INLINE Word cut_by_bisection(PerPath& kept, PerPath& flipped, int low, int high)
         FOR_EACH_CHUNK {
             above -= all_ones_if(as_int(kept[chunk]) > middle) + all_ones_if(as_int(flipped[chunk]) > middle);
         }
-        const int count = sum_of_lanes(above);
+        const int count =
+            from_lane(fold_lanes<LANES>(above, [](Word a, Word b) INLINE_LAMBDA { return a + b; }), 0);
         if (count == LIST_SIZE) return word(middle);
         const int too_low = -(count > LIST_SIZE);  // as a mask: a branch would be guessed wrong half the time
         low += (middle + 1 - low) & too_low;

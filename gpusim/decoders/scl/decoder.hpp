@@ -32,7 +32,7 @@ struct Fields {
     INLINE Op op() const { return static_cast<Op>(bits & 0xff); }
     INLINE int stage() const { return bits >> 8 & 0xff; }
     INLINE int side() const { return bits >> 16 & 1; }  // of a small node, that of its 32 positions
-    INLINE bool fused() const { return bits >> 17 & 1; }
+    INLINE Descent descent() const { return {stage(), (bits >> 17 & 1) != 0, (bits >> 20 & 1) != 0}; }
     INLINE bool offset() const {
         return PRE_TRANSFORMED && bits >> 18 & 1;
     }  // a frozen bit depends on earlier ones
@@ -84,7 +84,7 @@ INLINE bool decode_leaf(const ListTree& tree, Carry carry, const Step* step, Fie
     const Op op = fields.op();
     const Rows<Word> keys = tree.lowest;  // the lower stages are idle during a leaf, and have just the rows
     bool decoded = true;
-    tree.with_llr(leaf.stage, [&](Rows<Llr> llr) INLINE_LAMBDA {
+    tree.with_llr(leaf.stage, op != Op::TRY_HARD, [&](Rows<Llr> llr) INLINE_LAMBDA {
         leaf.llr = llr;
         if (fields.offset()) carry.take_offsets(leaf, step->start / 32, list);
         if (!EXACT && (op == Op::RATE_ONE || op == Op::PARITY_CHECK)) {
@@ -150,12 +150,14 @@ INLINE bool walk_tree(PolarCode code, const ListTree tree, const u32* schedule, 
             return true;
         } else if (op == Op::RIGHT && step >= steps + end) {
             break;
-        } else if (stage == tree.top_stage()) {
-            op == Op::LEFT ? descend_from_top<false>(tree, fields.side(), fields.fused())
-                           : descend_from_top<true>(tree, fields.side(), fields.fused());
         } else {
-            op == Op::LEFT ? descend<false>(tree, stage, fields.fused())
-                           : descend<true>(tree, stage, fields.fused());
+            const Descent descent = fields.descent();
+            if (stage == tree.top_stage()) {
+                op == Op::LEFT ? descend_from_top<false>(tree, descent, fields.side())
+                               : descend_from_top<true>(tree, descent, fields.side());
+            } else {
+                op == Op::LEFT ? descend<false>(tree, descent) : descend<true>(tree, descent);
+            }
         }
         team_sync();
     }

@@ -107,7 +107,8 @@ INLINE void select_within_chunk(Fork& fork) {
     }
 }
 
-STAGE void select_across_chunks(Fork& fork) {
+template <class Long>  // so that a short list does not compile it
+STAGE void select_across_chunks(Long& fork) {
     // A warp's threads would race to write the marks, so one of them does.
     mark_survivors(fork, [&](int side, int chunk, u32 lanes) INLINE_LAMBDA {
         if (own_slot() == 0) fork.marks[2 * chunk + side] = lanes;
@@ -131,7 +132,8 @@ STAGE void select_across_chunks(Fork& fork) {
 }
 
 // Returns false if every path just keeps its decision.
-INLINE bool select_survivors(Fork& fork) {
+template <class Any>
+INLINE bool select_survivors(Any& fork) {
     if (!ballot(as_int(fork.best_flipped()) < as_int(fork.worst_kept()))) return false;
     if constexpr (CHUNKS == 1) {
         select_within_chunk(fork);

@@ -55,11 +55,12 @@ INLINE void offer_repetition(Leaf leaf, Fork& fork) {
 INLINE void start_word(Leaf leaf, bool checked, Rows<Word> keys, List& list) {
     FOR_EACH_CHUNK {
         const Rows<Word> own = keys + (chunk << leaf.stage);
-        Word hard = word(0);
+        Word hard = word(0), place = word(leaf.size());
         NO_UNROLL for (int i = leaf.size() - 4; i >= 0; i -= 4) {
+            place -= 4u;
             hard = append_four(hard, [&](int j) INLINE_LAMBDA {
                 const Llr llr = (leaf.llr_of(chunk) + i)[j];
-                (own + i)[j] = Weakest::key(llr, i + j);
+                (own + i)[j] = Weakest::key(llr, place + static_cast<u32>(j));
                 return llr < Llr{};
             });
         }

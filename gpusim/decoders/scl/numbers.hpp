@@ -34,6 +34,7 @@ template <class Llrs>
 INLINE Stored from_channel(Llrs llr_at) {
     return quantise(llr_at(0), llr_at(16));
 }
+INLINE void unpack(Stored x, Rows<Llr> llr) { llr[0] = low_half(x), llr[16] = high_half(x); }
 INLINE Llr least_of(Stored x) { return minimum(low_half(x), high_half(x)); }
 
 // Of 32 positions: bit i is 1 where LLR i is below 0.
@@ -58,6 +59,7 @@ template <class Llrs>
 INLINE Stored from_channel(Llrs llr_at) {
     return llr_at(0);
 }
+INLINE void unpack(Stored x, Rows<Llr> llr) { llr[0] = x; }
 INLINE Llr least_of(Stored x) { return x; }
 
 INLINE Word signs_of(Rows<Stored> llr, int count) {

@@ -23,17 +23,12 @@ struct PerPath {
 INLINE Word path_index(int chunk) { return lane_index() + static_cast<u32>(chunk * LANES); }
 INLINE u32 low_bits(int count) { return ~0u >> (32 - count); }
 
-template <bool GREATEST, u32 DISTANCE = SPAN / 2>
-INLINE Word extreme_in_frame(Word x) {
-    if constexpr (DISTANCE == 0) {
-        return x;
-    } else {
-        const Word other = exchange<DISTANCE>(x);
-        return extreme_in_frame<GREATEST, DISTANCE / 2>(GREATEST ? maximum(x, other) : minimum(x, other));
-    }
+INLINE Word least_in_frame(Word x) {
+    return fold_lanes<SPAN>(x, [](Word a, Word b) INLINE_LAMBDA { return minimum(a, b); });
 }
-INLINE Word least_in_frame(Word x) { return extreme_in_frame<false>(x); }
-INLINE Word greatest_in_frame(Word x) { return extreme_in_frame<true>(x); }
+INLINE Word greatest_in_frame(Word x) {
+    return fold_lanes<SPAN>(x, [](Word a, Word b) INLINE_LAMBDA { return maximum(a, b); });
+}
 
 // Reads one chunk's worth of older paths. They ascend, and so lie in few chunks.
 struct Parents {
@@ -47,8 +42,8 @@ struct Parents {
         }
     }
 
-    // out[i] from the values get(chunk, i). NARROW: the caller knows that they lie in one chunk.
-    template <int COUNT, bool NARROW = false, class Get, class Value>
+    // out[i] from the values get(chunk, i).
+    template <int COUNT, class Get, class Value>
     INLINE void read(Get get, Value* out) const {
         const auto take = [&](int chunk) INLINE_LAMBDA {
             const Mask here = as_int(index) >= chunk * LANES;
@@ -56,13 +51,25 @@ struct Parents {
                 choose(here, shuffle_within<SPAN>(get(chunk, i), index), out[i]);
         };
         UNROLL for (int i = 0; i < COUNT; i++) out[i] = shuffle_within<SPAN>(get(first_chunk, i), index);
-        if constexpr (CHUNKS > 1 && !NARROW) {
+        if constexpr (CHUNKS > 1) {
             if constexpr (CHUNKS > 2) {
                 NO_UNROLL for (int chunk = first_chunk + 1; chunk < last_chunk; chunk++) take(chunk);
             }
             // A CPU reads the same chunk twice sooner than it recovers from a wrong guess.
             if (!ON_GPU || last_chunk > first_chunk) take(last_chunk);
         }
+    }
+
+    // Whether they lie in the first and last chunk alone, and in no lane of both; then one shuffle can follow
+    // a choice by `in_last`. Few paths outlive a large node, so there they mostly do.
+    INLINE bool lie_apart(Mask& in_last) const {
+        const Word chunk = index / LANES;
+        const Mask first = as_int(chunk) == first_chunk, last = as_int(chunk) == last_chunk;
+        const Word lane = word(1) << index % LANES;
+        const Word taken = fold_lanes<SPAN>(choose(last, lane << 16, choose(first, lane, word(~0u))),
+                                            [](Word a, Word b) INLINE_LAMBDA { return a | b; });
+        in_last = as_int(taken << (15u - lane_index())) >> 31;
+        return !(from_lane(taken, 0) & from_lane(taken, 0) >> 16);
     }
 
     // One row of data whose chunks lie `pitch` rows apart.

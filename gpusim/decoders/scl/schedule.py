@@ -19,7 +19,7 @@ Op = enum.IntEnum(
     start=0,
 )
 WORD_STAGE = 5
-_FUSED, _OFFSET, _CARRIES = 1 << 17, 1 << 18, 1 << 19
+_FUSED, _OFFSET, _CARRIES, _ENDS_AT_LEAF = 1 << 17, 1 << 18, 1 << 19, 1 << 20
 
 
 @functools.lru_cache(4)
@@ -77,6 +77,8 @@ def list_schedule(block: Block, exact: bool, fixed: bool = False) -> Words:
                 emit(op if stage > WORD_STAGE else Op[f"SMALL_{op.name}"])
 
         if op := leaf(stage, start):
+            if stage == WORD_STAGE and op != Op.LEADING_FROZEN:
+                steps[-1][0] |= _ENDS_AT_LEAF
             return emit(op, flags(stage, start))
         attempt, half = len(steps), 1 << (stage - 1)
         rate_one = whole(stage, start) and before[start + 2 * half] - before[start] == 2 * half

@@ -6,7 +6,7 @@
 // frame's lanes, SPAN to a row. At length 64 the root itself takes the left child's place.
 #pragma once
 
-#include "decoders/scl/tree.hpp"
+#include "decoders/scl/descent.hpp"
 
 struct Top {
     Rows<Stored> memory;
@@ -19,13 +19,18 @@ struct Top {
 
     INLINE Rows<Stored> part(int number) const { return memory + number * pitch; }
 
-    // Value first + i of a part, in all lanes of its frame. `first` is a multiple of BLOCK, and i is less.
-    INLINE Stored read(int number, u32 first, int i) const {
+    // BLOCK values of a part, from a multiple of BLOCK on: (i) gives each in all lanes of its frame.
+    INLINE auto block(int number, u32 first) const {
         if constexpr (!ON_GPU && FRAMES == 1) {
-            return as_stored(word((reinterpret_cast<const u32*>(part(number).first) + first)[i]));
+            const u32* const numbers = reinterpret_cast<const u32*>(part(number).first) + first;
+            return [=](int i) INLINE_LAMBDA { return as_stored(word(numbers[i])); };
         } else {
-            const Word lane = (lane_index() & -SPAN) + (SPAN > BLOCK ? first % SPAN + i : i % SPAN);
-            return shuffle_within<SPAN>((part(number) + first / SPAN)[i / SPAN], lane);
+            const auto rows = several<(BLOCK + SPAN - 1) / SPAN>(
+                [&](int i) INLINE_LAMBDA { return (part(number) + first / SPAN)[i]; });
+            return [=](int i) INLINE_LAMBDA {
+                const Word lane = (lane_index() & -SPAN) + (SPAN > BLOCK ? first % SPAN + i : i % SPAN);
+                return shuffle_within<SPAN>(rows.each[i / SPAN], lane);
+            };
         }
     }
 };
@@ -44,7 +49,9 @@ STAGE void load_top(const ListTree tree, const float* channel, u32 first_column)
                 const Word column = lane_index() / SPAN + first_column;
                 Real values = shuffle_within<LANES>(rows[0], column);
                 UNROLL for (u32 i = 1; i < SPAN; i++) {
-                    values = as_real(choose_fixed(lane_index() % SPAN == i, as_word(shuffle_within<LANES>(rows[i], column)), as_word(values)));
+                    values = as_real(choose_fixed(lane_index() % SPAN == i,
+                                                  as_word(shuffle_within<LANES>(rows[i], column)),
+                                                  as_word(values)));
                 }
                 return values;
             }
@@ -69,27 +76,27 @@ STAGE void load_top(const ListTree tree, const float* channel, u32 first_column)
 
 // `descend` for the root's child on `side`.
 template <bool RIGHT>
-STAGE void descend_from_top(const ListTree tree, int side, bool fused) {
+STAGE void descend_from_top(const ListTree tree, Descent descent, int side) {
     const Top top(tree);
-    const int stage = tree.top_stage(), rows = rows_at(stage);
+    const int stage = descent.stage, rows = rows_at(stage);
     share_blocks(BLOCK, [&](int chunk, int first, int stride) INLINE_LAMBDA {
         const Parents parents(RIGHT ? tree.parents(stage - 1, 0)[chunk] : path_index(chunk));
-        descend_chunk<RIGHT>(
-            tree, stage, fused, chunk, first, stride, [&](u32 row, Stored* both) INLINE_LAMBDA {
+        const auto read = [&](u32 row, Stored* both) INLINE_LAMBDA {
+            UNROLL for (int half = 0; half < 2; half++) {
+                Stored* const out = both + half * BLOCK;
+                const auto plain = top.block(2 * side + half, row);
                 if (side == 0) {
-                    UNROLL for (int i = 0; i < 2 * BLOCK; i++) both[i] = top.read(i / BLOCK, row, i % BLOCK);
-                    return;
+                    UNROLL for (int i = 0; i < BLOCK; i++) out[i] = plain(i);
+                    continue;
                 }
-                UNROLL for (int half = 0; half < 2; half++) {
-                    const Rows<Word> left = tree.bits(stage, 0) + half * rows / 2 + row / ROWS_TO_A_WORD;
-                    const Word bits =
-                        (RIGHT ? parents.read(left, rows) : left[chunk * rows]) >> row % ROWS_TO_A_WORD;
-                    UNROLL for (int i = 0; i < BLOCK; i++) {
-                        both[half * BLOCK + i] =
-                            choose_by_sign(bits << (ROWS_TO_A_WORD - 1 - i), top.read(4 + half, row, i),
-                                           top.read(2 + half, row, i));
-                    }
-                }
-            });
+                const auto flipped = top.block(4 + half, row);
+                const Rows<Word> left = tree.bits(stage, 0) + half * rows / 2 + row / ROWS_TO_A_WORD;
+                const Word bits =
+                    (RIGHT ? parents.read(left, rows) : left[chunk * rows]) >> row % ROWS_TO_A_WORD;
+                UNROLL for (int i = 0; i < BLOCK; i++) out[i] =
+                    choose_by_sign(bits << (ROWS_TO_A_WORD - 1 - i), flipped(i), plain(i));
+            }
+        };
+        descend_chunk<RIGHT>(tree, descent, chunk, first, stride, read);
     });
 }

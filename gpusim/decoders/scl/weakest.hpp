@@ -21,9 +21,7 @@ INLINE Word least_above(Word last, Rows<Word> keys, int size) {
 struct Weakest {
     PerPath last;
 
-    INLINE static Word key(Llr llr, int position) {
-        return as_word(magnitude(llr)) << 5 | static_cast<u32>(position);
-    }
+    INLINE static Word key(Llr llr, Word position) { return as_word(magnitude(llr)) << 5 | position; }
     INLINE void start(int chunk) { last[chunk] = word(~0u); }
 
     INLINE void take(int chunk, Rows<Word> keys, int size, Word& weight, Word& position) {
@@ -40,7 +38,7 @@ struct Weakest {
 struct Weakest {
     PerPath last, tied;
 
-    INLINE static Word key(Llr llr, int) { return as_word(llr) + as_word(llr); }
+    INLINE static Word key(Llr llr, Word) { return as_word(llr) + as_word(llr); }
     INLINE void start(int chunk) { last[chunk] = word(~0u), tied[chunk] = word(0); }
 
     INLINE void take(int chunk, Rows<Word> keys, int size, Word& weight, Word& position) {

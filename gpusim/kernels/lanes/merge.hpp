@@ -15,6 +15,16 @@ INLINE Word exchange(Word value) {
 #endif
 }
 
+// Each lane gets what `join` makes of all the values in its group of GROUP lanes.
+template <int GROUP, class Join>
+INLINE Word fold_lanes(Word value, Join join) {
+    if constexpr (GROUP == 1) {
+        return value;
+    } else {
+        return fold_lanes<GROUP / 2>(join(value, exchange<GROUP / 2>(value)), join);
+    }
+}
+
 // `choose`, for a mask that is known when compiling.
 INLINE Word choose_fixed(Mask mask, Word yes, Word no) {
 #if defined(__CUDACC__) || defined(__clang__)
