@@ -8,7 +8,7 @@
 // `down` descending. Element e is lane e / CHUNKS of word e % CHUNKS, so most layers need no exchange of
 // lanes.
 template <int RUN = 2, int DISTANCE = 1>
-INLINE void sort_both(Word* up, Word* down) {
+CALLED_ONCE void sort_both(Word* up, Word* down) {
     if constexpr (RUN <= LIST_SIZE) {
         constexpr u32 LANE_RUN = RUN < LIST_SIZE ? RUN / CHUNKS : 0, LANE_DISTANCE = DISTANCE / CHUNKS;
         const Mask backward = (lane_index() & LANE_RUN) != 0u;
@@ -33,7 +33,7 @@ INLINE void sort_both(Word* up, Word* down) {
 }
 
 // Takes no branch, but its work grows faster than the list. Overwrites its arguments, CHUNKS words each.
-INLINE Word cut_by_sorting(Word* kept, Word* flipped) {
+CALLED_ONCE Word cut_by_sorting(Word* kept, Word* flipped) {
     sort_both(kept, flipped);
     Word cut = minimum(kept[0], flipped[0]);
     UNROLL for (int i = 1; i < CHUNKS; i++) cut = maximum(cut, minimum(kept[i], flipped[i]));

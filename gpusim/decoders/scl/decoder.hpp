@@ -55,8 +55,8 @@ INLINE bool try_hard_decisions(const ListTree& tree, Leaf leaf, int side, Fork& 
 }
 
 // Joins a leaf's codeword to those of the small nodes that it ends, and stores it if that fills a word.
-INLINE void leave(const ListTree& tree, Carry carry, const Step* step, Fields fields, Leaf leaf,
-                  Paths& paths) {
+CALLED_ONCE void leave(const ListTree& tree, Carry carry, const Step* step, Fields fields, Leaf leaf,
+                       Paths& paths) {
     if (fields.carries() && leaf.stage <= WORD_STAGE) carry.take_in(leaf, step->start / 32, paths);
     int stage = leaf.stage;
     for (int place = leaf.place; place >> stage & 1; stage++) {
@@ -79,7 +79,7 @@ INLINE void leave(const ListTree& tree, Carry carry, const Step* step, Fields fi
 }
 
 // Returns false if TRY_HARD fails.
-INLINE bool decode_leaf(const ListTree& tree, Carry carry, const Step* step, Fields fields, List& list) {
+CALLED_ONCE bool decode_leaf(const ListTree& tree, Carry carry, const Step* step, Fields fields, List& list) {
     Leaf leaf{fields.stage(), fields.place(), {}};
     const Op op = fields.op();
     const Rows<Word> keys = tree.lowest;  // the lower stages are idle during a leaf, and have just the rows
@@ -116,8 +116,8 @@ INLINE void start_paths(Paths& paths) {
 
 // Takes up the walk where the launch before left it, if `resume`, and goes on to the first RIGHT from step
 // `end` on, where no small node is under way, or to the last step. Returns whether that was the last.
-INLINE bool walk_tree(PolarCode code, const ListTree tree, const u32* schedule, bool resume, int end,
-                      List& list) {
+CALLED_ONCE bool walk_tree(PolarCode code, const ListTree tree, const u32* schedule, bool resume, int end,
+                           List& list) {
     const Step* const steps = reinterpret_cast<const Step*>(schedule);
     const Carry carry{code, tree.spare()};
     const Rows<Word> paused_metrics = tree.paused() + 1, paused_carries = paused_metrics + CHUNKS;

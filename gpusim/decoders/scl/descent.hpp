@@ -53,7 +53,7 @@ INLINE void descend_small_by(const ListTree& tree, Rows<Llr> node, int stage, in
 }
 
 template <bool RIGHT>
-INLINE void descend_small(const ListTree& tree, int stage, int place, Paths& paths) {
+CALLED_ONCE void descend_small(const ListTree& tree, int stage, int place, Paths& paths) {
     if (stage > 2) {
         tree.with_llr(stage, false, [&](Rows<Llr> node) INLINE_LAMBDA {
             descend_small_by<RIGHT, 4>(tree, node, stage, place, paths);

@@ -36,7 +36,7 @@ INLINE Word count_in_frame(Word lanes) {
 // Which candidates survive: those up to the cut, less the last of those at it if there are too many.
 // Calls mark(side, chunk, lanes), with side 0 for kept paths and 1 for flipped ones.
 template <class Mark>
-INLINE void settle_ties(Fork& fork, Word cut, Mark mark) {
+CALLED_ONCE void settle_ties(Fork& fork, Word cut, Mark mark) {
     const auto candidates = [&](int i) INLINE_LAMBDA {
         return as_int(i < CHUNKS ? fork.metric(i) : fork.if_flipped[i - CHUNKS]);
     };
@@ -65,7 +65,7 @@ INLINE void settle_ties(Fork& fork, Word cut, Mark mark) {
 }
 
 template <class Mark>
-INLINE void mark_survivors(Fork& fork, Mark mark) {
+CALLED_ONCE void mark_survivors(Fork& fork, Mark mark) {
     // Whole numbers tie often, but have room below them for the rule that parts them.
     constexpr bool KEYED = FIXED && SORTS;
     const auto key = [&](int side, int chunk) INLINE_LAMBDA {
@@ -93,7 +93,7 @@ INLINE void mark_survivors(Fork& fork, Mark mark) {
     if (!KEYED && count > CHUNKS * LANES) settle_ties(fork, cut, mark);
 }
 
-INLINE void select_within_chunk(Fork& fork) {
+CALLED_ONCE void select_within_chunk(Fork& fork) {
     u32 kept, flipped;
     mark_survivors(fork, [&](int side, int, u32 lanes) INLINE_LAMBDA { (side ? flipped : kept) = lanes; });
     const Merged merged = merged_lanes(kept, flipped);
@@ -133,7 +133,7 @@ STAGE void select_across_chunks(Long& fork) {
 
 // Returns false if every path just keeps its decision.
 template <class Any>
-INLINE bool select_survivors(Any& fork) {
+CALLED_ONCE bool select_survivors(Any& fork) {
     if (!ballot(as_int(fork.best_flipped()) < as_int(fork.worst_kept()))) return false;
     if constexpr (CHUNKS == 1) {
         select_within_chunk(fork);

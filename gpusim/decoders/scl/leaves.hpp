@@ -80,7 +80,7 @@ INLINE void start_word(Leaf leaf, bool checked, Rows<Word> keys, List& list) {
 }
 
 // Offers to flip the next weakest position, and with it the one that keeps the parity, if there is one.
-INLINE void offer_next_position(Leaf leaf, Rows<Word> keys, List& list) {
+CALLED_ONCE void offer_next_position(Leaf leaf, Rows<Word> keys, List& list) {
     FOR_EACH_CHUNK {
         Word position;
         list.weakest.take(chunk, keys + (chunk << leaf.stage), leaf.size(), list.weight[chunk], position);
@@ -99,7 +99,7 @@ INLINE void offer_next_position(Leaf leaf, Rows<Word> keys, List& list) {
 }
 
 // Forks once for a repetition node, and for a word until no flip survives: later ones cost no less.
-INLINE void take_turns(Leaf leaf, bool repetition, bool checked, Rows<Word> keys, List& list) {
+CALLED_ONCE void take_turns(Leaf leaf, bool repetition, bool checked, Rows<Word> keys, List& list) {
     const int free = leaf.size() - checked;
     int turns = EXACT || repetition ? 1 : free < LIST_SIZE - 1 ? free : LIST_SIZE - 1;
     NO_UNROLL for (; turns > 0; turns--) {

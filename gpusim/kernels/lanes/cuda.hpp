@@ -5,6 +5,7 @@
 #define ROOMY_KERNEL extern "C" __global__ void __launch_bounds__(384, 1)  // 168 registers, for 12 warps
 #define INLINE __device__ __forceinline__
 #define INLINE_LAMBDA
+#define CALLED_ONCE INLINE
 #define STAGE __device__ __forceinline__
 #define TEAM_SHARED __shared__
 #define UNROLL _Pragma("unroll")

@@ -8,6 +8,7 @@
 #define ROOMY_KERNEL KERNEL
 #define INLINE inline __attribute__((always_inline))
 #define INLINE_LAMBDA __attribute__((always_inline))
+#define CALLED_ONCE static inline  // is inlined too, but late, which compiles sooner
 #define STAGE __attribute__((noinline))
 #define TEAM_SHARED
 #define ROLLED_ON_GPU
