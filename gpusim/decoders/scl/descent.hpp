@@ -28,8 +28,9 @@ INLINE void child_rows(Value* both, Word left_bits, Value* out) {
 }
 
 // A child of the small node at `stage`, whose first position among the current 32 is `place`.
-template <bool RIGHT, int COUNT>
-INLINE void descend_small_by(const ListTree& tree, Rows<Llr> node, int stage, int place, Paths& paths) {
+template <bool RIGHT, int COUNT, class Value>
+INLINE void descend_small_by(const ListTree& tree, Rows<Value> node, int stage, int place, Paths& paths) {
+    constexpr int SPREAD = ROWS_TO_A_PAIR<Value>;
     const int half = 1 << (stage - 1);
     if (CHUNKS == 1 && team_rank() > 0) return;  // the paths are in the first warp's registers
     NO_UNROLL for (int chunk = CHUNKS > 1 ? team_rank() : 0; chunk < CHUNKS; chunk += team_size()) {
@@ -38,14 +39,16 @@ INLINE void descend_small_by(const ListTree& tree, Rows<Llr> node, int stage, in
         Word bits = paths.sums(chunk) >> place;
         NO_UNROLL for (int first = 0; first < (COUNT < 4 ? COUNT : half); first += COUNT, bits >>= COUNT) {
             const auto get = [&](int from, int i) INLINE_LAMBDA {
-                return (node + (2 * from + i / COUNT) * half + first)[i % COUNT];
+                return (node + (SPREAD * from + i / COUNT) * half + first)[i % COUNT];
             };
-            Llr both[2 * COUNT], out[COUNT];
+            Value rows[SPREAD * COUNT];
             if constexpr (RIGHT) {
-                parents.read<2 * COUNT>(get, both);
+                parents.read<SPREAD * COUNT>(get, rows);
             } else {
-                UNROLL for (int i = 0; i < 2 * COUNT; i++) both[i] = get(chunk, i);
+                UNROLL for (int i = 0; i < SPREAD * COUNT; i++) rows[i] = get(chunk, i);
             }
+            Llr both[2 * COUNT], out[COUNT];
+            UNROLL for (int i = 0; i < SPREAD * COUNT; i++) unpack(rows[i], both + i, COUNT);
             child_rows<RIGHT, COUNT, 31>(both, bits, out);
             UNROLL for (int i = 0; i < COUNT; i++)(child + first)[i] = out[i];
         }
@@ -54,10 +57,11 @@ INLINE void descend_small_by(const ListTree& tree, Rows<Llr> node, int stage, in
 
 template <bool RIGHT>
 CALLED_ONCE void descend_small(const ListTree& tree, int stage, int place, Paths& paths) {
-    if (stage > 2) {
-        tree.with_llr(stage, false, [&](Rows<Llr> node) INLINE_LAMBDA {
-            descend_small_by<RIGHT, 4>(tree, node, stage, place, paths);
-        });
+    if ((FIXED || LOWEST_ON_CHIP) &&
+        stage == WORD_STAGE) {  // else its rows are of a kind with the lower ones
+        descend_small_by<RIGHT, 4>(tree, tree.stored(WORD_STAGE), WORD_STAGE, place, paths);
+    } else if (stage > 2) {
+        descend_small_by<RIGHT, 4>(tree, tree.low_llr(stage), stage, place, paths);
     } else if (stage == 2) {
         descend_small_by<RIGHT, 2>(tree, tree.low_llr(2), 2, place, paths);
     } else {
@@ -72,15 +76,15 @@ struct Descent {
     bool fused, ends_at_leaf;
 };
 
-// BLOCK rows of one chunk of a node. A small node's are unpacked.
+// BLOCK rows of one chunk of a node. A leaf's are unpacked.
 INLINE void write_rows(const ListTree& tree, int stage, bool leaf, int chunk, int first,
                        const Stored* values) {
-    if (FIXED && stage > WORD_STAGE) {
+    if (FIXED && stage + !leaf > WORD_STAGE) {
         const Rows<Stored> rows = tree.stored(stage) + chunk * stored_at(stage) + first;
         UNROLL for (int i = 0; i < BLOCK; i++) rows[i] = values[i];
     } else {
         tree.with_llr(stage, leaf, [&](Rows<Llr> llr) INLINE_LAMBDA {
-            UNROLL for (int i = 0; i < BLOCK; i++) unpack(values[i], llr + (chunk << stage) + first + i);
+            UNROLL for (int i = 0; i < BLOCK; i++) unpack(values[i], llr + (chunk << stage) + first + i, 16);
         });
     }
 }

@@ -1,8 +1,8 @@
 // The list decoder's arithmetic, in float32 or in fixed point.
 //
-// An Llr is one LLR of each path, as small nodes hold them. A Stored is PACKED of them, as large nodes do: in
-// fixed point, of each 32 positions row r has r in its low half and 16 + r in its high one.
-// A metric is never negative, so it is kept as a Word, which orders as the number does.
+// An Llr is one LLR of each path, as leaves and nodes below 32 positions hold them. A Stored is PACKED of
+// them, as the others do: in fixed point, of each 32 positions row r has r in its low half and 16 + r in its
+// high one. A metric is never negative, so it is kept as a Word, which orders as the number does.
 #pragma once
 
 #include "decoders/fixed_point.hpp"
@@ -34,7 +34,10 @@ template <class Llrs>
 INLINE Stored from_channel(Llrs llr_at) {
     return quantise(llr_at(0), llr_at(16));
 }
-INLINE void unpack(Stored x, Rows<Llr> llr) { llr[0] = low_half(x), llr[16] = high_half(x); }
+template <class Llrs>
+INLINE void unpack(Stored x, Llrs out, int apart) {
+    out[0] = low_half(x), out[apart] = high_half(x);
+}
 INLINE Llr least_of(Stored x) { return minimum(low_half(x), high_half(x)); }
 
 // Of 32 positions: bit i is 1 where LLR i is below 0.
@@ -59,7 +62,6 @@ template <class Llrs>
 INLINE Stored from_channel(Llrs llr_at) {
     return llr_at(0);
 }
-INLINE void unpack(Stored x, Rows<Llr> llr) { llr[0] = x; }
 INLINE Llr least_of(Stored x) { return x; }
 
 INLINE Word signs_of(Rows<Stored> llr, int count) {
@@ -71,3 +73,14 @@ INLINE Word signs_of(Rows<Stored> llr, int count) {
 #endif
 
 constexpr int ROWS_TO_A_WORD = 32 / PACKED;
+
+// Rows that it takes to hold an LLR of each half of a small node.
+template <class Value>
+constexpr int ROWS_TO_A_PAIR = 2;
+template <>
+constexpr int ROWS_TO_A_PAIR<Shorts> = 1;
+
+template <class Llrs>
+INLINE void unpack(Llr x, Llrs out, int) {
+    out[0] = x;
+}

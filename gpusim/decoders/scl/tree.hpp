@@ -16,8 +16,8 @@ INLINE int stored_at(int stage) { return (1 << stage) / PACKED; }
 // compiled.py has the same sizes.
 struct ListTree {
     Rows<Word> reals, words;
-    Rows<Word>
-        lowest;  // 32 CHUNKS rows for the stages below WORD_STAGE: on chip, or else the first of `reals`
+    // 32 CHUNKS rows for the stages below WORD_STAGE: on chip, or else the first of `reals`.
+    Rows<Word> lowest;
     int stages;
 
     INLINE int top_stage() const { return stages > 6 ? stages - 1 : 6; }
