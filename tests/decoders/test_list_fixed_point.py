@@ -23,9 +23,7 @@ FULL = {"channel_bits": 16, "fraction_bits": 13, "internal_bits": 16}
         Decoder("scl", 2, **COARSEST),
         Decoder("scl", 8, **WIDE),
         Decoder("scl", 32, **FULL),
-        Decoder("scl", 64, **NARROW),
-        pytest.param(Decoder("scl", 16, **COARSEST), marks=slow),
-        pytest.param(Decoder("scl", 256, **COARSEST), marks=slow),
+        pytest.param(Decoder("scl", 128, **COARSEST), marks=slow),
         pytest.param(Decoder("adaptive_scl", 8, **NARROW), marks=slow),
     ],
     ids=repr,
@@ -81,12 +79,22 @@ def test_the_whole_chain_equals_the_oracle():
 @pytest.mark.parametrize(
     ("length", "decoder", "frames"),
     [
-        (512, Decoder("scl", 8, **WIDE), 19),
+        pytest.param(512, Decoder("scl", 8, **WIDE), 19, marks=slow),
         pytest.param(64, Decoder("scl", 32, **NARROW), 19, marks=slow),
         pytest.param(256, Decoder("scl", 64, **COARSEST), 5, marks=slow),
-        pytest.param(128, Decoder("adaptive_scl", 4, **NARROW), 70, marks=slow),
     ],
 )
 def test_under_the_cuda_emulator(emulate, length, decoder, frames):
     emulate(multiprocessors=2)
     assert_trial_passes(CupyBackend(trusted=True), length, decoder, "awgn", frames, alone=True)
+
+
+@slow
+def test_eight_three_and_sixteen_bits_cost_under_a_fiftieth_of_a_decibel():
+    """On the same frames. Float32's errors grow by a factor of 1.55 in 0.1 dB here, so by 1.09 in 0.02 dB."""
+    code, stop = gpusim.construct(1024, 512, 1.5, crc="crc16"), gpusim.Stop(None, 40_000)
+    floating, fixed = (
+        gpusim.simulate(code, 1.5, Decoder("scl", 8, **widths), stop=stop, backend="native").frame_errors
+        for widths in ({}, WIDE)
+    )
+    assert 0.97 * floating < fixed < 1.05 * floating

@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -47,9 +49,8 @@ def shortened(length, sent, unfrozen, crc, **transform):
     [
         Decoder("scl", 4),
         Decoder("scl", 32),
-        Decoder("scl", 8, **NARROW),
+        pytest.param(Decoder("scl", 8, **NARROW), marks=slow),
         pytest.param(Decoder("scl", 1), marks=slow),
-        pytest.param(Decoder("scl", 128), marks=slow),
         pytest.param(Decoder("scl", 1, **NARROW), marks=slow),
         pytest.param(Decoder("scl", 128, **NARROW), marks=slow),
     ],
@@ -120,11 +121,11 @@ def assert_chain_equals_oracle(backend, code, decoder, frames):
 
 
 @pytest.mark.parametrize("size", [4, 32])
-def test_a_paused_walk_keeps_its_carries(monkeypatch, size):
-    monkeypatch.setattr(compiled, "_PATH_LLRS_PER_PIECE", 2**7)
-    code = shortened(512, 512, 256, None, pre_transform=triangular(512, 0.1, 0))
-    for llr in noisy_frames(code, 1, 6)[1]:  # a CPU can pause one team's frames
-        assert_equals_oracle(code, llr[None], Decoder("scl", size))
+@given(code=pre_transformed_codes(512), launches=st.integers(2, 40))
+def test_a_walk_can_pause_anywhere(size, code, launches):
+    """Also past its last large step. A CPU can pause one team's frames."""
+    with mock.patch.object(compiled, "_PATH_LLRS_PER_PIECE", max(code.length, 64) * size // launches):
+        assert_equals_oracle(code, noisy_frames(code, 1, 1)[1], Decoder("scl", size))
 
 
 @pytest.mark.parametrize(

@@ -114,8 +114,9 @@ INLINE void start_paths(Paths& paths) {
     }
 }
 
-// Takes up the walk where the launch before left it, if `resume`, and goes on to the first RIGHT from step
-// `end` on, where no small node is under way, or to the last step. Returns whether that was the last.
+// Takes up the walk where the launch before left it, if `resume`. Pauses from step `end` on, at the first
+// RIGHT or STOP, where no small node is under way; only the last launch has its `end` past the STOP, and
+// returns true.
 CALLED_ONCE bool walk_tree(PolarCode code, const ListTree tree, const u32* schedule, bool resume, int end,
                            List& list) {
     const Step* const steps = reinterpret_cast<const Step*>(schedule);
@@ -146,10 +147,10 @@ CALLED_ONCE bool walk_tree(PolarCode code, const ListTree tree, const u32* sched
         } else if (op == Op::COMBINE) {
             combine(tree, stage, fields.side());
             if (team_rank() == 0) list.rebase();
+        } else if (op != Op::LEFT && step >= steps + end) {
+            break;
         } else if (op == Op::STOP) {
             return true;
-        } else if (op == Op::RIGHT && step >= steps + end) {
-            break;
         } else {
             const Descent descent = fields.descent();
             if (stage == tree.top_stage()) {
