@@ -46,7 +46,9 @@ class ListPass(Pass):
             work=self.length * self._size,
             shared_bytes=shared,
             most_warps=12,
-            staged_llrs=2**19,
+            staged_llrs=2**19
+            * self.length
+            // max(self.length, self.shape.length),  # repetitions take room too
         )
 
     def schedule(self, block: Block) -> Words:

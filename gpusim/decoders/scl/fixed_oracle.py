@@ -7,7 +7,7 @@ from gpusim.decoders.fixed_point import FixedPoint
 from gpusim.decoders.nodes import Rules
 from gpusim.decoders.sc.oracle import decode_sc
 from gpusim.decoders.scl.oracle import Paths, Walk, best_codewords, of_parents
-from gpusim.support.arrays import BitArray, IntArray
+from gpusim.support.arrays import BitArray
 
 LARGEST_NODE, REBASED_NODE = 32, 64
 EXTRA_METRIC_BITS = 4
@@ -18,7 +18,7 @@ class _FixedWalk(Walk):
         super().__init__(block, frames, size, rules)
         self._limit, self._carry = limit, self._carry.repeat(size, axis=1)
 
-    def _costlier(self, paths: Paths, flips: BitArray, cost: IntArray) -> Paths:
+    def _costlier(self, paths: Paths, flips: BitArray, cost: np.ndarray) -> Paths:
         return Paths(paths.codewords ^ flips, np.minimum(paths.metrics + cost, self._limit), paths.parents)
 
     def _survivors(self, kept: Paths, flipped: Paths) -> Paths:
@@ -27,7 +27,7 @@ class _FixedWalk(Walk):
         in_order = of_parents(best, np.argsort(best % self._size * 2 + best // self._size, axis=1))
         return Paths(*(of_parents(each, in_order) for each in both))
 
-    def _repetition(self, paths: Paths, llr: IntArray) -> Paths:
+    def _repetition(self, paths: Paths, llr: np.ndarray) -> Paths:
         zeros, ones = np.maximum(-llr, 0).sum(axis=-1), np.maximum(llr, 0).sum(axis=-1)
         likelier = (ones < zeros).view(np.uint8)[..., None]
         return self._survivors(
@@ -35,7 +35,7 @@ class _FixedWalk(Walk):
             self._costlier(paths, likelier ^ 1, np.maximum(zeros, ones)),
         )
 
-    def _word(self, paths: Paths, llr: IntArray, checked: int) -> Paths:
+    def _word(self, paths: Paths, llr: np.ndarray, checked: int) -> Paths:
         """All positions are unfrozen, but for the first if `checked`."""
         size, hard = llr.shape[-1], (llr < 0).view(np.uint8)
         weakest = np.eye(size, dtype=np.uint8)[np.argsort(np.abs(llr), axis=-1, kind="stable")]
@@ -50,7 +50,7 @@ class _FixedWalk(Walk):
             paths = self._survivors(paths, self._costlier(paths, flips, cost))
         return paths
 
-    def _whole(self, llr: IntArray, metrics: IntArray, start: int, frozen: int) -> Paths:
+    def _whole(self, llr: np.ndarray, metrics: np.ndarray, start: int, frozen: int) -> Paths:
         """A node whose first `frozen` positions are frozen, and no others."""
         size = llr.shape[-1]
         known = np.zeros(llr.shape, np.uint8)
@@ -68,7 +68,7 @@ class _FixedWalk(Walk):
         self._take_in(transform(paths.codewords), paths.parents, start)
         return paths
 
-    def node(self, llr: IntArray, metrics: IntArray, start: int) -> Paths:
+    def node(self, llr: np.ndarray, metrics: np.ndarray, start: int) -> Paths:
         size = llr.shape[-1]
         unfrozen = self._unfrozen[start : start + size]
         frozen = size - int(unfrozen.sum())
@@ -81,7 +81,7 @@ class _FixedWalk(Walk):
         return paths
 
 
-def decode_fixed_list(block: Block, llr: IntArray, size: int, rules: Rules, fixed: FixedPoint) -> BitArray:
+def decode_fixed_list(block: Block, llr: np.ndarray, size: int, rules: Rules, fixed: FixedPoint) -> BitArray:
     """As `decode_list`, from quantised LLRs."""
     if size == 1 and not block.pre_transform:
         return decode_sc(llr, block.unfrozen, rules)

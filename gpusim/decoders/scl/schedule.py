@@ -31,17 +31,19 @@ def list_schedule(block: Block, exact: bool, fixed: bool = False) -> Words:
     top_stage = max(stages - 1, WORD_STAGE + 1)
     steps: list[list[int]] = []
 
-    dependent = padded(block.pre_transform.reached & ~block.unfrozen) if block.pre_transform else unfrozen[:0]
-    last_dependent = max(np.flatnonzero(dependent), default=-1)
+    dependent = padded(block.pre_transform.reached & ~block.unfrozen) if block.pre_transform else 0 * unfrozen
+    dependent_before = np.append(0, np.cumsum(dependent)).tolist()
 
     def flags(stage: int, start: int) -> int:
         end = start + (1 << stage)
-        return _OFFSET * bool(dependent[start:end].any()) | _CARRIES * bool(end <= last_dependent)
+        return _OFFSET * (dependent_before[end] > dependent_before[start]) | _CARRIES * (
+            dependent_before[-1] > dependent_before[end]
+        )
 
     def whole(stage: int, start: int) -> bool:
         """The top's LLRs are not laid out by path, and a pre-transform is followed a word at a time."""
-        end = start + (1 << stage)
-        idle = start > last_dependent or (before[end] == before[start] and not dependent[start:end].any())
+        own = flags(stage, start)
+        idle = not own or (own == _CARRIES and before[start + (1 << stage)] == before[start])
         return stage <= WORD_STAGE or (stage < top_stage and idle)
 
     def leaf(stage: int, start: int) -> Op | None:
