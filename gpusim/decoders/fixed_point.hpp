@@ -21,9 +21,13 @@ constexpr bool FIXED = INTERNAL_BITS != 0;
 constexpr int CHANNEL_LIMIT = (1 << CHANNEL_BITS) / 2 - 1, INTERNAL_LIMIT = (1 << INTERNAL_BITS) / 2 - 1;
 
 // The low 16 bits are the quantised LLR. Adding 1.5 * 2^23 rounds to a whole number, and a half to even.
+// The sum is saturated by its bits, which rise with it, and are negative if it is.
 INLINE Word quantised_bits(Real llr) {
-    constexpr float SCALE = 1 << FRACTION_BITS, LIMIT = CHANNEL_LIMIT / SCALE;
-    return as_word(fused(maximum(minimum(llr, real(LIMIT)), real(-LIMIT)), real(SCALE), real(0x1.8p23f)));
+    constexpr int ZERO = 0x4b400000;
+    const Int low = integer(ZERO - CHANNEL_LIMIT), high = integer(ZERO + CHANNEL_LIMIT);
+    const Int sum = as_int(as_word(fused(llr, real(1 << FRACTION_BITS), real(0x1.8p23f))));
+    const Int raised = sum < low ? low : sum;
+    return as_word(raised < high ? raised : high);
 }
 INLINE Shorts quantise(Real even, Real odd) { return shorts(quantised_bits(even), quantised_bits(odd)); }
 

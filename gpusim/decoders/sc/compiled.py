@@ -25,7 +25,7 @@ class ScPass(Pass):
     def footprint(self, lanes: int) -> Footprint:
         return Footprint(
             frames=lanes,
-            reals=self.length * lanes // (2 if self._fixed else 1),
+            reals=self.length * lanes // (2 if self._fixed and lanes == 32 else 1),
             words=0,
             rows=self.length,
             work=self.length,

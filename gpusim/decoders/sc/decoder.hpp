@@ -51,8 +51,7 @@ INLINE void subtree_step(InScratch node, Side side, const u32* unfrozen, Rows<Wo
     decode_64(lower, upper, unfrozen, bits + 2 * right);
 }
 
-template <class Source>
-INLINE void child_step(Source node, Side side, bool then_left, int half, Rows<Word> bits, Rows<Llr> child,
+INLINE void child_step(InScratch node, Side side, bool then_left, int half, Rows<Word> bits, Rows<Llr> child,
                        Rows<Llr> grandchild) {
     // A loop for each case, with no branch in it.
     const auto with = [&](Side known, bool known_then_left) INLINE_LAMBDA {
@@ -73,9 +72,18 @@ INLINE bool hard_step(Rows<Llr> node, int words, Rows<Word> bits) {
     return !FIXED || !team_any(tied);
 }
 
-template <class Channel>
-STAGE void decode_sc(const u32* schedule, Channel channel, Rows<Llr> scratch, Rows<Word> all_bits) {
-    const AtRoot<Channel> root{channel};
+template <class Source>
+INLINE void copy_rows(Source source, int count, Rows<Llr> out) {
+    constexpr int BLOCK = Source::BLOCK;
+    NO_UNROLL for (int r = BLOCK * team_rank(); r < count; r += BLOCK * team_size()) {
+        Llr llr[BLOCK];
+        source.load(r, llr);
+        UNROLL for (int i = 0; i < BLOCK; i++)(out + r)[i] = llr[i];
+    }
+}
+
+template <class Root>
+STAGE void follow(const u32* schedule, Root root, Rows<Llr> scratch, Rows<Word> all_bits) {
     for (const Step* step = reinterpret_cast<const Step*>(schedule);; step++) {
         const u32 code = step->op_side_stage;
         const Op op = static_cast<Op>(code & 0xf);
@@ -95,22 +103,18 @@ STAGE void decode_sc(const u32* schedule, Channel channel, Rows<Llr> scratch, Ro
             case Op::CHILD_THEN_LEFT: {
                 const Rows<Llr> child = (side == Side::LEFT ? scratch : node) + half;
                 const bool then_left = op == Op::CHILD_THEN_LEFT;
-                if (step->node) {
-                    child_step(InScratch{node}, side, then_left, half, bits, child, scratch + half / 2);
-                } else if constexpr (LANES < 32) {
-                    child_step(root, side, then_left, half, bits, child, scratch + half / 2);
+                if constexpr (LANES < 32) {
+                    child_step(step->node ? InScratch{node} : root, side, then_left, half, bits, child,
+                               scratch + half / 2);
+                } else if (step->node) {
+                    child_step({node}, side, then_left, half, bits, child, scratch + half / 2);
                 } else {  // one loop for all cases, since it may hold the channel
                     descend(root, side, then_left, half, bits, child, scratch + half / 2);
                 }
                 break;
             }
             case Op::COPY_ROOT:
-                NO_UNROLL for (int r = root.BLOCK * team_rank(); r < 2 * half;
-                               r += root.BLOCK * team_size()) {
-                    Llr llr[root.BLOCK];
-                    root.load(r, llr);
-                    UNROLL for (int i = 0; i < root.BLOCK; i++) node[r + i] = llr[i];
-                }
+                copy_rows(root, 2 * half, node);
                 break;
             case Op::COMBINE:
                 for (int row = team_rank(); row < words / 2; row += team_size())
@@ -127,5 +131,18 @@ STAGE void decode_sc(const u32* schedule, Channel channel, Rows<Llr> scratch, Ro
                 break;
         }
         team_sync();
+    }
+}
+
+// A GPU quantises the channel's LLRs each time that it reads them. A CPU does so once, into as much room
+// again behind `scratch`.
+template <class Channel>
+INLINE void decode_sc(const u32* schedule, int length, Channel channel, Rows<Llr> scratch, Rows<Word> bits) {
+    if constexpr (LANES == 32) {
+        follow(schedule, AtRoot<Channel>{channel}, scratch, bits);
+    } else {
+        const Rows<Llr> root = FIXED ? scratch + length / PER_ROW : llrs_in(channel.llr);
+        if constexpr (FIXED) copy_rows(AtRoot<Channel>{channel}, length / PER_ROW, root);
+        follow(schedule, InScratch{root}, scratch, bits);
     }
 }

@@ -17,7 +17,7 @@ ROOMY_KERNEL simulate_frames(const u32* table, const u32* channel, u32 key0, u32
     for (int group = team_index(); group < frames.groups(); group += team_count()) {
         const auto received = send_lazily(code, frames.generator(key0, key1, group), channel,
                                           {code, send_reals, send_words, team_index()}, sent, llr);
-        decode_sc(schedule, received, scratch, decided);
+        decode_sc(schedule, code.length(), received, scratch, decided);
         compare(code, received, sent, decided, group, count, report);
     }
 }
