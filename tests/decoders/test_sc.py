@@ -5,6 +5,9 @@ from hypothesis import strategies as st
 
 import gpusim
 from gpusim.backends.native import NativeBackend
+from gpusim.decoders.sc.part import Sc
+from scripts.gpu_traffic import counted_bytes
+from tests import real_cupy
 from tests.helpers import CPU_BACKENDS, all_payloads, any_codes, assert_trial_passes, noisy_frames
 
 CHECK_NODES = ["min_sum", "exact"]
@@ -66,3 +69,11 @@ def test_the_longest_code_decodes():
     payload, llr = noisy_frames(code, 1.5, 2)
     assert np.array_equal(gpusim.decode(code, llr, backend="native").payload, payload)
     assert gpusim.simulate(code, 1.5, stop=gpusim.Stop(max_frames=8), backend="native").frame_errors == 0
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(bool(real_cupy.missing()), reason=str(real_cupy.missing()))
+def test_a_gpu_keeps_the_root_and_the_small_nodes_out_of_its_memory():
+    """Of 256 positions, the two nodes of 128 alone are written once and read twice; bits add a little."""
+    llr_bytes = 3 * 4 * 256
+    assert llr_bytes < counted_bytes(gpusim.construct(256, 128, 6), 6, Sc()) < 1.5 * llr_bytes
