@@ -7,8 +7,10 @@ import gpusim
 from gpusim import Decoder
 from gpusim.backends.cuda import CupyBackend
 from gpusim.backends.native import NativeBackend
+from gpusim.kernels.compiler import FLAGS, Compiler, system_compiler
 from tests.decoders.test_lists import assert_equals_oracle
 from tests.helpers import CPU_BACKENDS, all_payloads, any_codes, assert_trial_passes, noisy_frames
+from tests.kernels.test_targets import PORTABLE
 
 slow = pytest.mark.slow
 WIDE = {"channel_bits": 8, "fraction_bits": 3, "internal_bits": 16}
@@ -98,3 +100,14 @@ def test_eight_three_and_sixteen_bits_cost_under_a_fiftieth_of_a_decibel():
         for widths in ({}, WIDE)
     )
     assert 0.97 * floating < fixed < 1.05 * floating
+
+
+@slow
+@pytest.mark.parametrize("size", [2, 32])
+def test_four_portable_lanes_decide_alike(size):
+    compiler = system_compiler()
+    if "zig" in compiler.version:
+        pytest.skip("needs a system compiler")
+    backend = NativeBackend(1, Compiler((compiler.command[0], *FLAGS, PORTABLE), compiler.target))
+    assert backend.lanes == 4
+    assert_trial_passes(backend, 256, Decoder("scl", size, **NARROW), "awgn", 50, alone=True)

@@ -120,22 +120,19 @@ STAGE void descend(const ListTree tree, Descent descent) {
     const auto get = [&](int chunk, int row, int i)
                          INLINE_LAMBDA { return (node + (2 * chunk + i / BLOCK) * half + row)[i % BLOCK]; };
     share_blocks(BLOCK, [&](int chunk, int first, int stride) INLINE_LAMBDA {
-        const auto run = [&](auto value) INLINE_LAMBDA {
-            descend_chunk<RIGHT>(tree, descent, chunk, first, stride,
-                                 [&](int row, Stored* both) INLINE_LAMBDA {
-                                     UNROLL for (int i = 0; i < 2 * BLOCK; i++) both[i] = value(row, i);
-                                 });
-        };
         if constexpr (RIGHT) {
             const Parents parents(tree.parents(descent.stage - 1, 0)[chunk]);
             if constexpr (!ON_GPU && CHUNKS > 1) {
-                if (Mask in_last; parents.lie_apart(in_last)) {
-                    return run([&](int row, int i) INLINE_LAMBDA {
-                        return shuffle(choose(in_last, get(parents.last_chunk, row, i),
-                                              get(parents.first_chunk, row, i)),
-                                       parents.index);
-                    });
-                }
+                Mask in_last;
+                const auto read = [&](int row, Stored* both) INLINE_LAMBDA {
+                    UNROLL for (int i = 0; i < 2 * BLOCK; i++) {
+                        const Stored early = get(parents.first_chunk, row, i),
+                                     late = get(parents.last_chunk, row, i);
+                        both[i] = shuffle(choose(in_last, late, early), parents.index);
+                    }
+                };
+                if (parents.lie_apart(in_last))
+                    return descend_chunk<true>(tree, descent, chunk, first, stride, read);
             }
             descend_chunk<true>(
                 tree, descent, chunk, first, stride, [&](int row, Stored* both) INLINE_LAMBDA {
@@ -143,7 +140,10 @@ STAGE void descend(const ListTree tree, Descent descent) {
                                             both);
                 });
         } else {
-            run([&](int row, int i) INLINE_LAMBDA { return get(chunk, row, i); });
+            descend_chunk<false>(tree, descent, chunk, first, stride,
+                                 [&](int row, Stored* both) INLINE_LAMBDA {
+                                     UNROLL for (int i = 0; i < 2 * BLOCK; i++) both[i] = get(chunk, row, i);
+                                 });
         }
     });
 }

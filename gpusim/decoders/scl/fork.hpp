@@ -30,7 +30,7 @@ struct Fork : Paths {
 
 // The lanes of `lanes` that belong to each lane's frame, counted.
 INLINE Word count_in_frame(Word lanes) {
-    return count_ones(lanes & (word(low_bits(SPAN)) << (lane_index() & -SPAN)));
+    return count_ones(lanes & (word(low_bits(SPAN)) << (lane_index() & ~(SPAN - 1u))));
 }
 
 // Which candidates survive: those up to the cut, less the last of those at it if there are too many.

@@ -28,7 +28,8 @@ struct Top {
             const auto rows = several<(BLOCK + SPAN - 1) / SPAN>(
                 [&](int i) INLINE_LAMBDA { return (part(number) + first / SPAN)[i]; });
             return [=](int i) INLINE_LAMBDA {
-                const Word lane = (lane_index() & -SPAN) + (SPAN > BLOCK ? first % SPAN + i : i % SPAN);
+                const Word lane =
+                    (lane_index() & ~(SPAN - 1u)) + (SPAN > BLOCK ? first % SPAN + i : i % SPAN);
                 return shuffle_within<SPAN>(rows.each[i / SPAN], lane);
             };
         }
