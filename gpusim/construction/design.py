@@ -86,7 +86,8 @@ class Design:
 
     def _fit(self, auto: bool) -> None:
         if fitted := getattr(self.constructor, "fitted", None):
-            self.constructor = fitted(self.matching.mother_length, self._count)
+            sent = {"sent": self.length} if self._choice.is_file else {}
+            self.constructor = fitted(self.matching.mother_length, self._count, **sent)
         given: Any = self.constructor
         self.source = str(getattr(given, "path", ""))
         self.digest: str = self._choice.digest or getattr(given, "digest", "")

@@ -52,7 +52,11 @@ def test_weighted_counts_shard_and_resume_and_stay_apart_from_plain_ones(cli):
 def test_too_few_frames_are_flagged_and_get_no_narrow_interval(cli):
     shown = cli(*RARE, "ebn0_db=8", "stop.max_frames=200", "output_dir=out")
     (row,) = gpusim.load_results("out").rows
-    assert row["flag"] == "unsound" and "unsound" in shown.out and row["bler_high"] > 99 * row["bler_low"]
+    assert (
+        row["flag"] == "unsound"
+        and "too few effective errors" in shown.out
+        and row["bler_high"] > 99 * row["bler_low"]
+    )
 
 
 def test_a_mixture_that_misses_the_worst_index_falls_below_the_lower_bound(cli, monkeypatch):

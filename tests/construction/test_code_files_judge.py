@@ -106,3 +106,12 @@ def test_the_loss_has_its_closed_form():
     flip = (1 - (1 - 2 * 0.01) ** (1 / length)) / 2
     loss_db = 10 * np.log10(length * (stats.norm.isf(flip) / stats.norm.isf(0.01)) ** 2)
     assert yardstick.loss_db(np.arange(length) == 0) == pytest.approx(loss_db, abs=0.1)
+
+
+@pytest.mark.parametrize(("length", "info_bits"), [(320, 200), (600, 400), (100, 70)])
+def test_a_shortened_code_is_measured_against_shortened_ones(tmp_path, caplog, length, info_bits):
+    good = gpusim.construct(length, info_bits, 3, rate_matching="shorten").unfrozen
+    for mask, poor in ((good, False), (np.append(good[:length][::-1], good[length:]), True)):
+        np.save(path := tmp_path / f"{poor}.npy", mask)
+        gpusim.construct(length, info_bits, 3, constructor="file", path=path, kind="info_mask")
+        assert ("WARNING" in caplog.text) == poor

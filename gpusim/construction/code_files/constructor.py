@@ -82,17 +82,23 @@ class CodeFile:
         values = np.concatenate([array.values for array in read_arrays(self._file)])
         return _digest(values, self.column, self.kind, self.base, str(self.bit_reversed).lower())
 
-    def fitted(self, length: int, count: int) -> _GivenCode:
+    def fitted(self, length: int, count: int, sent: int | None = None) -> _GivenCode:
         """The constructor of the one code, with `count` of `length` positions unfrozen, that the file holds."""
         status = self._file.stat() if self._file.exists() else None
-        return _read(self, length, count, status and (status.st_ino, status.st_size, status.st_ctime_ns))
+        return _read(
+            self,
+            length,
+            count,
+            sent or length,
+            status and (status.st_ino, status.st_size, status.st_ctime_ns),
+        )
 
     def reliability(self, channel: Channel, length: int) -> Reliability:
         return self.fitted(length, length // 2).reliability(channel, length)
 
 
 @functools.lru_cache(8)
-def _read(settings: CodeFile, length: int, count: int, version: object) -> _GivenCode:
+def _read(settings: CodeFile, length: int, count: int, sent: int, version: object) -> _GivenCode:
     """Cached, so that the jobs of a sweep say what they found only once."""
     path = settings._file
     base = None if settings.base == "auto" else int(settings.base)
@@ -100,5 +106,5 @@ def _read(settings: CodeFile, length: int, count: int, version: object) -> _Give
     guess = choose(read_arrays(path), settings.column, keys, Size(length, count), path)
     code, reading = guess.code, guess.reading
     log.info("Reading %s as constructor.kind=%s constructor.base=%d.", code.title, reading.kind, reading.base)
-    judge(guess)
+    judge(guess, sent)
     return _GivenCode(path, code.order(reading), guess.unfrozen)

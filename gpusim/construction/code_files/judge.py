@@ -28,14 +28,18 @@ _HOPELESS_DB = 3.0
 
 
 class Yardstick:
-    """Measures codes of one size against the exact GA's design, on the AWGN channel."""
+    """Measures codes of one size against the exact GA's design, on the AWGN channel.
 
-    def __init__(self, length: int, count: int) -> None:
+    Args:
+        usable: the design takes only so many first positions, as a shortened code must.
+    """
+
+    def __init__(self, length: int, count: int, usable: int | None = None) -> None:
         self._stages = length.bit_length() - 1
         self._errors = functools.lru_cache(max(2, 2**24 // length))(self._error_probabilities)
         shannon_db = 10 * math.log10((4 ** (count / length) - 1) / 2)
         self._designed = self._crossing(
-            lambda errors: np.partition(errors, count - 1)[:count], round(shannon_db / _STEP_DB) + 1
+            lambda errors: np.partition(errors[:usable], count - 1)[:count], round(shannon_db / _STEP_DB) + 1
         )
 
     def _error_probabilities(self, step: int) -> FloatArray:
@@ -127,9 +131,11 @@ def _has_reed_muller_distance(unfrozen: BoolArray) -> bool:
     return bool(weights[unfrozen].min() == np.sort(weights)[-int(unfrozen.sum())])
 
 
-def _verdict(guess: Guess) -> str | None:
+def _verdict(guess: Guess, sent: int) -> str | None:
     code, unfrozen = guess.code, guess.unfrozen
-    yardstick, faults = Yardstick(code.length, code.count), violations(unfrozen)
+    usable = code.length if unfrozen[sent:].any() else sent
+    yardstick = Yardstick(code.length, code.count, usable)
+    faults = violations(unfrozen | (np.arange(code.length) >= usable))
     loss, order = yardstick.loss_db(unfrozen), code.order(guess.reading)
     if not faults and (loss <= _POOR_DB or _has_reed_muller_distance(unfrozen)):
         return None
@@ -155,8 +161,9 @@ def _verdict(guess: Guess) -> str | None:
     return None
 
 
-def judge(guess: Guess) -> None:
+def judge(guess: Guess, sent: int) -> None:
+    """A code that freezes all positions from `sent` on is measured against shortened ones."""
     if guess.remark:
         log.warning("%s", guess.remark)
-    if verdict := _verdict(guess):
+    if verdict := _verdict(guess, sent):
         log.warning("The code in %s %s", guess.code.title, verdict)
