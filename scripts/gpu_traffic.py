@@ -40,9 +40,7 @@ def _count(link: Link, method: Method, frames: int) -> float:
     def counted_launch(gpu: Gpu, program: Any, kernel: str, grid: Grid, *arguments: Any) -> None:
         totals[:] = 0
         launch(gpu, program, kernel, Grid(grid.teams, 1), *arguments)
-        per_frame.append(
-            int(totals[1:].sum()) / (frames if kernel == "decode_frames" else WARP)
-        )
+        per_frame.append(int(totals[1:].sum()) / (frames if kernel == "decode_frames" else WARP))
 
     worker = workers_for(CupyBackend(trusted=True), link, method)[0]
     with mock.patch.object(Gpu, "launch", counted_launch):

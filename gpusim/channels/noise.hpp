@@ -34,7 +34,11 @@ INLINE void draw_uniforms(const Philox& philox, u32 first_block, Word* random, R
     }
     if (!ballot(least < REFINED_RADII << 16)) return;
     UNROLL for (int block = 0; block < BLOCKS; block++) {
-        refine_tails(philox, first_block + block, random + 4 * block, uniform + 4 * block);
+        const Word* four = random + 4 * block;
+        least = minimum(minimum(four[0], four[1]), minimum(four[2], four[3]));
+        if (BLOCKS == 1 || ballot(least < REFINED_RADII << 16)) {
+            refine_tails(philox, first_block + block, four, uniform + 4 * block);
+        }
     }
 }
 

@@ -30,7 +30,7 @@ def assert_equals_oracle(backend, *decoders):
     [
         ("g++", "-march=haswell", 8, [Decoder("scl", 16)]),
         ("g++", PORTABLE, 4, [Decoder("scl", 8, "exact")]),
-        ("clang++", PORTABLE, 4, [Decoder(), Decoder("scl", 8)]),
+        ("clang++", PORTABLE, 4, [Decoder(), Decoder(channel_bits=6), Decoder("scl", 8)]),
         ("clang++", "-march=native", None, [Decoder("log_map")]),
     ],
 )
@@ -94,4 +94,4 @@ needs_emulated_arm = pytest.mark.skipif(
 def test_neon_lanes_under_qemu(tmp_path):
     arm = EmulatedArm(tmp_path)
     backend = types.SimpleNamespace(lanes=4, budget=lambda: 2**30, shares=lambda needed: [(arm, 2**30)])
-    assert_equals_oracle(backend, Decoder(), Decoder("scl", 8, "exact"))
+    assert_equals_oracle(backend, Decoder(), Decoder(channel_bits=6), Decoder("scl", 8, "exact"))

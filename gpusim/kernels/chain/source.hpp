@@ -5,10 +5,11 @@
 #include "chain/philox.hpp"
 
 STAGE void draw_payload(const Philox philox, u32 first_block, const u32* mask, int rows, Rows<Word> bits) {
-    for (int first = 4 * team_rank(); first < rows; first += 4 * team_size()) {
-        Word random[4];
-        philox.draw<1>(PAYLOAD, first_block + first / 4, random);
-        UNROLL for (int i = 0; i < 4; i++) {
+    constexpr int COUNT = INTERLEAVE > 1 ? 8 : 4;
+    for (int first = COUNT * team_rank(); first < rows; first += COUNT * team_size()) {
+        Word random[COUNT];
+        philox.draw<COUNT / 4>(PAYLOAD, first_block + first / 4, random);
+        UNROLL for (int i = 0; i < COUNT; i++) {
             if (first + i < rows) bits[first + i] = random[i] & mask[first + i];
         }
     }
