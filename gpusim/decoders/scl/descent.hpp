@@ -3,7 +3,7 @@
 
 #include "decoders/scl/tree.hpp"
 
-constexpr int BLOCK = ON_GPU && !EXACT ? 8 : 4;  // rows that a loop takes at a time
+constexpr int BLOCK = LOWEST_ON_CHIP && !EXACT ? 8 : 4;  // rows that a loop takes at a time
 
 // Calls action(chunk, first, stride) for this warp's share of every chunk's rows, in blocks.
 template <class Action>

@@ -37,7 +37,7 @@ class Scl(QuantisedMethod):
         Trial(1024, 35, {"list_size": 4, "check_node": "exact"}),
         Trial(256, 35, {"list_size": 32}, "rayleigh"),
         Trial(512, 35, {"list_size": 8, "channel_bits": 8}),
-        Trial(128, 35, {"list_size": 64, "channel_bits": 4, "fraction_bits": 1, "internal_bits": 5}),
+        Trial(128, 35, {"list_size": 16, "channel_bits": 4, "fraction_bits": 1, "internal_bits": 5}),
     )
 
     def __post_init__(self) -> None:
