@@ -18,6 +18,7 @@ from gpusim.decoders.sc.part import Sc
 from gpusim.decoders.scl.part import Scl
 from gpusim.simulation.rare.trials import check_shifts
 from gpusim.simulation.verification import (
+    TIE_FREE_CODE,
     TRIAL_KEY,
     Verdict,
     check_chain,
@@ -60,14 +61,14 @@ def decoder_trials(longest: int = 2**20) -> Iterator[Case]:
 
 
 def _chains() -> Iterator[tuple[Code, Method, Medium, float]]:
-    """With the margin of `Stage.for_trial`. On the BSC and BEC, a code with no node that breaks ties its own way."""
+    """With the margin of `Stage.for_trial`."""
     mask, short = trial_polar_code(64, None, None).unfrozen, Scl(list_size=4)
     yield NRCode("uplink", 14, 60), short, Medium("awgn", "qam16"), -3.0
     yield NRCode("downlink", 9, 90, 0x4601), short, Medium("rayleigh", "qam64", "max_log", 3), -1.0
     yield PolarCode(mask, convolution=133), Scl("exact", 4), Medium("rayleigh", "qpsk", coherence=2), 0.0
     yield PolarCode(mask, "crc6", length=75, systematic=True), Sc(), Medium("awgn", "qam256"), 0.0
-    yield PolarCode([0, 0, 0, 1]), Sc(), Medium("bsc"), -9.0
-    yield PolarCode([0, 0, 0, 1]), Sc(), Medium("bec"), -4.0
+    yield TIE_FREE_CODE, Sc(), Medium("bsc"), -9.0
+    yield TIE_FREE_CODE, Sc(), Medium("bec"), -4.0
 
 
 def chain_trials() -> Iterator[Case]:

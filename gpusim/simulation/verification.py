@@ -10,6 +10,7 @@ import numpy as np
 
 from gpusim.backends import report
 from gpusim.backends.protocol import Backend, NumpyBackend, Worker
+from gpusim.channels.discrete import Discrete
 from gpusim.channels.levels import Level
 from gpusim.channels.medium import Medium
 from gpusim.channels.python import UserChannel
@@ -18,12 +19,15 @@ from gpusim.codes.code import Link, Shape
 from gpusim.codes.polar.code import PolarCode
 from gpusim.codes.polar.family import PolarFamily
 from gpusim.decoders.method import Method
+from gpusim.decoders.sc.part import Sc
 from gpusim.decoders.scl.part import Scl
 from gpusim.simulation.decoding import decode_with
 from gpusim.simulation.workers import workers_for
 
 FIRST_FRAME = 2**32 - 7  # so that the frames pass 2^32
 TRIAL_KEY = (0x9E3779B9, 2**32 - 1)
+TIE_FREE_CODE = PolarCode([0, 0, 0, 1])
+"""A single repetition, whose ties every back end breaks alike."""
 
 _proven: set[tuple[object, ...]] = set()
 
@@ -109,6 +113,10 @@ def _brief_check(backend: Backend, method: Method, shape: Shape, stage: Stage | 
     """The kernels that a run will use: with several warps to a frame, and then on a full device."""
     length, frames = (1024, 70) if method.paths <= 4 else (256, 33) if method.paths <= 128 else (64, 9)
     verdicts = []
+    if isinstance(stage, Discrete):  # pruned nodes break its ties their own way, so it is checked apart
+        link = Link(TIE_FREE_CODE, stage.for_trial(-4.0 if stage.erases else -9.0), TRIAL_KEY)
+        verdicts.append(check_chain(backend, link, Sc(), 70))
+        stage = trial_stage("awgn", 0)
     for size, granules_before in ((length, 0), (64, 1)):
         code, margin_db = method.trial_code(size, shape)
         link = Link(code, stage.for_trial(margin_db) if stage else trial_stage("awgn", margin_db), TRIAL_KEY)

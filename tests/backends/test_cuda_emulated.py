@@ -23,7 +23,7 @@ from gpusim.decoders.settings import method_of
 from gpusim.kernels.compiler import system_compiler
 from gpusim.kernels.source import Program, program
 from gpusim.simulation import verification
-from gpusim.simulation.trials import chain_trials
+from gpusim.simulation.trials import chain_trials, rare_trials
 from gpusim.simulation.verification import check_chain, check_decoder, trial_link
 from gpusim.simulation.workers import check_fits, workers_for
 from tests.emulator import arrays, devices, stand_in
@@ -55,11 +55,22 @@ def test_frames_equal_the_oracles(emulate, case):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", list(chain_trials()), ids=lambda case: case.name)
+@pytest.mark.parametrize("case", [*chain_trials(), *rare_trials()], ids=lambda case: case.name)
 def test_every_kind_of_code_and_channel_equals_the_oracle(emulate, case):
     emulate(multiprocessors=2)
     verdict = case.check(CupyBackend(trusted=True), case.frames)
     assert verdict.differing == 0 < verdict.wrong
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("channel", "probability"), [("bsc", 0.05), ("bec", 0.3)])
+def test_ties_do_not_fail_the_start_up_check(emulate, channel, probability):
+    emulate()
+    code, settings = gpusim.construct(64, 32, 2), {"channel": channel, "probability": probability}
+    gpu, cpu = (
+        gpusim.simulate(code, stop=Stop(None, 300), backend=name, **settings) for name in ("cupy", "native")
+    )
+    assert gpu.frame_errors == cpu.frame_errors > 0
 
 
 def run_small_cases():

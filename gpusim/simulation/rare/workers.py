@@ -19,7 +19,7 @@ from gpusim.simulation.rare.mixture import TILTS, Mixture
 from gpusim.simulation.rare.oracle import ShiftedLink
 from gpusim.simulation.rare.tables import TILT_SHIFT, mixture_tables
 from gpusim.simulation.weights import NOTHING, Weights
-from gpusim.simulation.workers import OracleWorker, check_fits
+from gpusim.simulation.workers import OracleWorker, check_fits, paced
 from gpusim.support.arrays import FloatArray, IntArray
 
 _CACHED_LLRS = 2**15
@@ -132,7 +132,7 @@ def shifted_workers(
     needed = check_fits(backend, link.code.shape, method)
     if not backend.lanes:
         worker = OracleWorker(shifted, method)
-        return [_Weighing(worker, functools.partial(_oracle_weights, shifted), per_frame)]
+        return paced([_Weighing(worker, functools.partial(_oracle_weights, shifted), per_frame)], method)
     workers: list[Worker] = []
     for device, budget in backend.shares(needed + backend.lanes * _bytes_to_weigh(link)):
         spare = max(budget // 4, _CACHED_LLRS * 32) if device.resident_warps == 1 else budget // 4
@@ -140,4 +140,4 @@ def shifted_workers(
             device, budget - budget // 4, link, sender=functools.partial(ShiftedSender, mixture)
         )
         workers.append(_Weighing(own, _Weigher(mixture, device, spare, link), per_frame))
-    return workers
+    return paced(workers, method)
