@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 sys.path[0] = str(Path(__file__).resolve().parents[1])
 
-import dataclasses
 
 from gpusim import Decoder
 from gpusim.backends.cuda import (
@@ -54,14 +53,8 @@ PLAIN: Parameters = {
 }
 
 
-def in_fixed_point(case: Case) -> Case:
-    return dataclasses.replace(
-        case, decoder=Decoder(case.decoder.name, case.decoder.list_size, channel_bits=8)
-    )
-
-
 CASES = [
-    *(each for case in (*SC, *LISTS) for each in (case, in_fixed_point(case))),
+    *(each for case in (*SC, *LISTS) for each in (case, case.in_fixed_point())),
     Case(1024, 512, 2.5, Decoder("sc_flip"), "crc16"),
     Case(128, 64, 4.0, Decoder("scan")),
     Case(128, 64, 4.0, Decoder("bp")),

@@ -1,5 +1,6 @@
 """Runs an AFF3CT binary on a case, at its fastest settings that lose no BLER."""
 
+import itertools
 import math
 import subprocess
 from collections.abc import Sequence
@@ -32,10 +33,17 @@ def variants(case: Case) -> list[str]:
         ]
     precisions = "-p 32", "-p 16 --qnt-implem FAST", "-p 8 --qnt-implem FAST"
     if case.decoder.name == "sc":
-        decoders = ["SC --dec-simd INTRA", "SC --dec-simd INTER"]
+        decoders = [f"SC --dec-implem FAST --dec-simd {simd}" for simd in ("INTRA", "INTER")]
+    elif case.decoder.name == "sc_flip":  # AFF3CT has no fast form of this or the next
+        decoders = [f"SCF --dec-implem NAIVE --dec-flips {case.decoder.attempts}"]
+    elif case.decoder.name == "scan":
+        decoders = [f"SCAN --dec-implem NAIVE -i {case.decoder.iterations}"]
     else:
         name = "ASCL" if case.decoder.name == "adaptive_scl" else "SCL"
-        decoders = [f"{name}{memory} --dec-simd INTRA" for memory in ("", "_MEM")]
+        decoders = [
+            f"{name}{memory} --dec-implem FAST --dec-simd INTRA -L {case.decoder.list_size}"
+            for memory in ("", "_MEM")
+        ]
     return [f"{precision} --dec-type {decoder}" for precision in precisions for decoder in decoders]
 
 
@@ -51,18 +59,9 @@ class Peer:
         design = case.design()
         design.at(Level("ebn0_db", case.ebn0_db)).write_code(folder / "code.pc")
         self._command += f"-C POLAR -N {case.length} -K {case.info_bits + design.crc.width}".split()
-        self._command += [
-            "--dec-implem",
-            "FAST",
-            "--enc-fb-gen-method",
-            "FILE",
-            "--enc-fb-awgn-path",
-            str(folder / "code.pc"),
-        ]
+        self._command += ["--enc-fb-gen-method", "FILE", "--enc-fb-awgn-path", str(folder / "code.pc")]
         if case.crc:
-            self._command += (
-                f"--crc-type {_CRCS[case.crc]} --crc-implem FAST -L {case.decoder.list_size}".split()
-            )
+            self._command += f"--crc-type {_CRCS[case.crc]} --crc-implem FAST".split()
 
     def run(self, variant: str, seconds: float, seed: int = 0) -> Timing | None:
         """None if this build of AFF3CT cannot run the variant."""
@@ -102,3 +101,14 @@ class Peer:
 def loses_bler(theirs: Counts, ours: Counts) -> bool:
     table = [[counts.frame_errors, counts.frames - counts.frame_errors] for counts in (theirs, ours)]
     return stats.fisher_exact(table, alternative="greater").pvalue < 1e-3
+
+
+def described(variant: str) -> str:
+    """Such as "16-bit SC INTER"."""
+    words = variant.split()
+    kept = [
+        value
+        for option, value in itertools.pairwise(words)
+        if option in ("--dec-type", "--dec-simd", "--dec-sub-simd", "--dec-sub-implem")
+    ]
+    return " ".join(["float32" if words[1] == "32" else f"{words[1]}-bit", *kept])

@@ -1,6 +1,8 @@
 """The codes that are timed."""
 
+import dataclasses
 from dataclasses import dataclass
+from typing import Any
 
 from gpusim import Decoder, Design, PolarCode, TurboCode
 
@@ -16,6 +18,7 @@ class Case:
     crc: str | None = None
     patience: int = 1
     """How many times longer than the others it must run, for its rare slow frames to average out."""
+    systematic: bool = False
 
     @property
     def name(self) -> str:
@@ -23,7 +26,13 @@ class Case:
         return f"{self.decoder.name}{size} ({self.length}, {self.info_bits}) {self.ebn0_db:g} dB"
 
     def design(self, channel: str = "awgn") -> Design:
-        return Design(self.length, self.info_bits, crc=self.crc, channel=channel)
+        return Design(self.length, self.info_bits, crc=self.crc, channel=channel, systematic=self.systematic)
+
+    def with_decoder(self, **settings: Any) -> "Case":
+        return dataclasses.replace(self, decoder=dataclasses.replace(self.decoder, **settings))
+
+    def in_fixed_point(self) -> "Case":
+        return self.with_decoder(channel_bits=8, fraction_bits=3, internal_bits=16)
 
     def code(self, channel: str = "awgn") -> PolarCode | TurboCode:
         return (
@@ -44,3 +53,7 @@ LISTS = [
     Case(16384, 5461, 0.51, Decoder("adaptive_scl", 128), "crc16", patience=4),
 ]
 TURBO = [Case(16332, 5440, 0.4, LOG_MAP, patience=2)]
+FLIP_AND_SCAN = [
+    Case(1024, 512, 2.0, Decoder("sc_flip", attempts=16, metric="magnitude"), "crc16"),
+    Case(2048, 1723, 4.0, Decoder("scan", iterations=4, early_stop=False), systematic=True),
+]

@@ -4,17 +4,21 @@ import dataclasses
 import os
 import statistics
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+import timeit
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
+import numpy as np
+
 import gpusim
-from gpusim import Counts
+from gpusim import Counts, Decoder, NRCode, construct
 from gpusim.backends.protocol import UnavailableError
 from gpusim.backends.selection import open_backend
+from gpusim.decoders.settings import settings_of
 from gpusim.support import machine
-from scripts.benchmarks.aff3ct import Peer, variants
+from scripts.benchmarks.aff3ct import Peer, described, variants
 from scripts.benchmarks.cases import Case
 
 Table = Iterator[dict[str, str]]
@@ -40,8 +44,10 @@ def present_backends() -> Iterator[str]:
 class Runner:
     """gpusim on a case. Called with a round's number, it gives frames a second."""
 
-    def __init__(self, case: Case, plan: Plan, channel: str = "awgn", **settings: Any) -> None:
-        self._case, self._code, self.counts = case, case.code(channel), Counts()
+    def __init__(
+        self, case: Case, plan: Plan, channel: str = "awgn", code: Any = None, **settings: Any
+    ) -> None:
+        self._case, self._code, self.counts = case, code or case.code(channel), Counts()
         stop = gpusim.Stop(None, None, plan.seconds * case.patience)
         self._settings = {"backend": "native", "threads": 1, "channel": channel, "stop": stop, **settings}
 
@@ -61,7 +67,7 @@ def with_avx2(runner: Runner) -> Callable[[int], float]:
     return run
 
 
-def in_turn(runners: dict[str, Callable[[int], float]], rounds: int) -> dict[str, list[float]]:
+def in_turn(runners: Mapping[str, Callable[[int], float]], rounds: int) -> dict[str, list[float]]:
     timed = [[runner(seed) for runner in runners.values()] for seed in range(1, rounds + 1)]
     return dict(zip(runners, map(list, zip(*timed, strict=True)), strict=True))
 
@@ -73,7 +79,7 @@ def ratio(top: Sequence[float], bottom: Sequence[float]) -> str:
     return f"{statistics.median(ratios):.{digits}f} ({min(ratios):.{digits}f}-{max(ratios):.{digits}f})"
 
 
-def _rate(rates: Sequence[float]) -> str:
+def median_rate(rates: Sequence[float]) -> str:
     return f"{float(f'{statistics.median(rates):.3g}'):,.10g}"
 
 
@@ -91,6 +97,8 @@ def against_aff3ct(cases: Sequence[Case], plan: Plan, backends: Sequence[str]) -
     for case in cases:
         ours, seconds = Runner(case, plan), plan.seconds * case.patience
         runners: dict[str, Callable[[int], float]] = {"native": ours} if "native" in backends else {}
+        if "native" in backends and "channel_bits" in settings_of(case.decoder.name):
+            runners["16-bit"] = Runner(case.in_fixed_point(), plan)
         if "native" in backends and "AVX-512" in open_backend("native", 1).description:
             runners["AVX2"] = with_avx2(Runner(case, plan))
         if "cupy" in backends:
@@ -110,25 +118,22 @@ def against_aff3ct(cases: Sequence[Case], plan: Plan, backends: Sequence[str]) -
             rates = in_turn(runners, plan.rounds)
         if "numpy" in backends:
             rates["numpy"] = [Runner(dataclasses.replace(case, patience=1), plan, backend="numpy")(0)]
-        row = {"case": case.name, **{name: _rate(values) for name, values in rates.items()}}
+        row = {"case": case.name, **{name: median_rate(values) for name, values in rates.items()}}
         row |= {f"native / {name}": ratio(rates["native"], rates[name]) for name in rates if "AFF3CT" in name}
-        if chosen and "AVX2" in rates:
-            row["AVX2 / AFF3CT"] = ratio(rates["AVX2"], rates["AFF3CT"])
         if chosen:
-            row["AFF3CT's setting"] = " ".join(
-                word for word in chosen.replace("--qnt-implem FAST", "").split() if word[0] != "-"
-            )
+            ours_too = [name for name in ("16-bit", "AVX2") if name in rates]
+            row |= {f"{name} / AFF3CT": ratio(rates[name], rates["AFF3CT"]) for name in ours_too}
+            row["AFF3CT's setting"] = described(chosen)
         yield row
 
 
 def against_itself(cases: Sequence[Case], plan: Plan) -> Table:
     """The native back end with one thing changed, over its rate for min-sum on AWGN on one thread."""
     for case in cases:
-        exact = dataclasses.replace(case, decoder=dataclasses.replace(case.decoder, check_node="exact"))
         runners: dict[str, Callable[[int], float]] = {
             "plain": Runner(case, plan),
             "two threads": Runner(case, plan, threads=2),
-            "exact check node": Runner(exact, plan),
+            "exact check node": Runner(case.with_decoder(check_node="exact"), plan),
         }
         if case.decoder.name == "sc":  # a list's work depends on the channel
             runners["Rayleigh"] = Runner(
@@ -139,3 +144,30 @@ def against_itself(cases: Sequence[Case], plan: Plan) -> Table:
             "case": case.name,
             **{name: ratio(rates[name], rates["plain"]) for name in rates if name != "plain"},
         }
+
+
+def against_plain_codes(plan: Plan) -> Table:
+    """The rate of a 5G or a PAC code, over that of a polar code of the same N under the same list."""
+    short, long = (Decoder("scl", size) for size in (8, 32))
+    for name, code, plain in (
+        ("5G uplink (1024, 512)", NRCode("uplink", 512, 1024), Case(1024, 512, 1.5, short, "crc11")),
+        ("5G uplink (864, 400)", NRCode("uplink", 400, 864), Case(1024, 400, 1.5, short, "crc11")),
+        ("5G downlink (432, 140)", NRCode("downlink", 140, 432), Case(512, 140, 1.5, short, "crc24c")),
+        ("PAC (128, 64)", construct(128, 64, 2, constructor="rm", convolution=133), Case(128, 64, 2, long)),
+        ("PAC (1024, 512)", construct(1024, 512, 1.5, convolution=133), Case(1024, 512, 1.5, long)),
+    ):
+        rates = in_turn({"own": Runner(plain, plan, code=code), "plain": Runner(plain, plan)}, plan.rounds)
+        yield {
+            "code": f"{name}, list {plain.decoder.list_size}",
+            "frames a second": median_rate(rates["own"]),
+            "over the plain code's": ratio(rates["own"], rates["plain"]),
+        }
+
+
+def small_calls() -> str:
+    code, llr = (
+        construct(1024, 512, 2.5),
+        np.random.default_rng(0).normal(3, 2.5, (16, 1024)).astype(np.float32),
+    )
+    seconds = timeit.repeat(lambda: gpusim.decode(code, llr, backend="native"), number=1, repeat=1000)
+    return f"`decode` takes {1e3 * statistics.median(seconds):.2f} ms for 16 frames of N = 1024 under SC."

@@ -1,6 +1,8 @@
 """Measurements that need a process of their own: peak memory, start-up, and uncached construction."""
 
 import contextlib
+import functools
+import json
 import os
 import subprocess
 import sys
@@ -17,7 +19,7 @@ from gpusim.channels import channel_at
 from gpusim.construction.registry import constructor_named
 from gpusim.construction.reliability import log10_sum
 from scripts.benchmarks.cases import LISTS, SC, Case
-from scripts.benchmarks.chains import Table
+from scripts.benchmarks.chains import Plan, Table, in_turn, ratio
 
 CONSTRUCTORS = ("tal_vardy", "de", "rca", "ega", "aga4", "aga3", "aga2", "bec", "chung")
 CONSTRUCTED_AT = {2**12: 2.0, 2**14: 1.4, 2**18: 0.6}
@@ -32,6 +34,14 @@ from gpusim.cli.main import main
 from gpusim.simulation.engine import PointRun
 PointRun.run = lambda *_: os._exit(0)
 sys.exit(main() or 1)
+"""
+_ONE_RATE = """
+import json, sys
+from gpusim import Decoder, Stop, construct, simulate
+length, info_bits, ebn0_db, name, list_size, crc, seconds = json.loads(sys.argv[1])
+code, decoder = construct(length, info_bits, ebn0_db, crc=crc), Decoder(name, list_size)
+counts = simulate(code, ebn0_db, decoder, stop=Stop(None, None, seconds), backend="native", threads=1)
+print(counts.frames / counts.seconds)
 """
 _ONE_CONSTRUCTION = """
 import sys, time
@@ -50,9 +60,9 @@ def fresh_cache() -> Iterator[None]:
         yield
 
 
-def _python(*arguments: str) -> tuple[float, float, str]:
+def _python(*arguments: str, root: Path = _ROOT) -> tuple[float, float, str]:
     """Seconds, peak MiB and output."""
-    environment = os.environ | {"PYTHONPATH": str(_ROOT)}
+    environment = os.environ | {"PYTHONPATH": str(root)}
     with (
         tempfile.TemporaryFile("w+") as output,
         tempfile.TemporaryFile("w+") as errors,
@@ -78,7 +88,7 @@ def _python(*arguments: str) -> tuple[float, float, str]:
 
 def _arguments(case: Case) -> list[str]:
     code = f"code.length={case.length} code.info_bits={case.info_bits} code.crc={case.crc or 'none'}"
-    decoder = f"decoder={case.decoder.name} decoder.list_size={case.decoder.list_size}"
+    decoder = f"decoder={case.decoder.name}" + f" decoder.list_size={case.decoder.list_size}" * bool(case.crc)
     return f"{code} {decoder} ebn0_db={case.ebn0_db} backend=native stop.frame_errors=null".split()
 
 
@@ -102,6 +112,32 @@ def start_and_memory() -> Table:
                 for seconds, peak in zip((2, 8), peaks, strict=True)
             },
         }
+
+
+def _rate_in(root: Path, case: Case, seconds: float, _: int) -> float:
+    decoder = case.decoder
+    settings = case.length, case.info_bits, case.ebn0_db, decoder.name, decoder.list_size, case.crc, seconds
+    return float(_python("-c", _ONE_RATE, json.dumps(settings), root=root)[2])
+
+
+def _start_in(root: Path, cold: bool, _: int) -> float:
+    with fresh_cache() if cold else contextlib.nullcontext():
+        return _python("-c", _UP_TO_THE_FIRST_FRAME, *_arguments(SC[0]), root=root)[0]
+
+
+def against_baseline(baseline: Path, plan: Plan) -> Table:
+    """This checkout's speed over another's: of each chain, and of the start. Above 1 is faster."""
+    roots = {"ours": _ROOT, "theirs": baseline}
+    for case in (*SC, *LISTS):
+        seconds = plan.seconds * case.patience
+        runners = {name: functools.partial(_rate_in, root, case, seconds) for name, root in roots.items()}
+        rates = in_turn(runners, plan.rounds)
+        yield {"case": case.name, "times as fast": ratio(rates["ours"], rates["theirs"])}
+    for start, cold in (("warm start", False), ("cold start", True)):
+        times = in_turn(
+            {name: functools.partial(_start_in, roots[name], cold) for name in roots}, plan.rounds
+        )
+        yield {"case": start, "times as fast": ratio(times["theirs"], times["ours"])}
 
 
 def constructions(lengths: list[int]) -> Table:
