@@ -122,8 +122,3 @@ class Placement:
         return PositionLaws(
             tuple(SHORTENED if known else repeated(laws, row) for row, known in rows), self._kinds
         )
-
-
-def position_laws(code: PolarFamily, medium: Medium, level: Level, block: int = 0) -> PositionLaws:
-    """Of one block of a ready code. Only 5G's segmented codes have a second."""
-    return Placement.of(code, medium, block).laws_at(level, code.rate)

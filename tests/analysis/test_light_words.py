@@ -40,7 +40,7 @@ def assert_finds_every_word(code):
     words, sent = code.blocks[0].encode(payloads), code.encode(payloads)
     expected = zip((sent ^ sent[0]).sum(axis=1)[1:].tolist(), map(bytes, (words ^ words[0])[1:]), strict=True)
     found = light_words(code)
-    assert found.complete(code.length)
+    assert found.complete_to >= code.length
     assert sorted(zip(found.weights.tolist(), map(bytes, found.bits), strict=True)) == sorted(expected)
     assert spectrum(code).counts == found.counts
 
@@ -84,8 +84,8 @@ def test_without_a_compiler_the_words_are_the_same(monkeypatch):
     monkeypatch.setattr(search, "_library", lambda: None)
     assert_finds_every_word(PolarCode(reed_muller(1, 4), "0x7", convolution=13))
     assert_finds_every_word(PolarCode(reed_muller(1, 3), length=4, rate_matching="puncture"))
-    assert not light_words(PolarCode(reed_muller(2, 5)), most_words=5).complete(8)
-    assert not light_words(PolarCode(reed_muller(2, 5)), work=10**6).complete(8)
+    assert light_words(PolarCode(reed_muller(2, 5)), most_words=5).complete_to < 8
+    assert light_words(PolarCode(reed_muller(2, 5)), work=10**6).complete_to < 8
 
 
 def test_ignoring_the_crc_gives_the_inner_code():
@@ -115,7 +115,7 @@ def test_a_limit_leaves_true_words_and_says_so(limit):
 
 
 def test_exactly_enough_room_is_complete():
-    assert light_words(PolarCode(reed_muller(2, 5)), most_words=620).complete(11)
+    assert light_words(PolarCode(reed_muller(2, 5)), most_words=620).complete_to >= 11
 
 
 def test_a_code_past_the_memory_limit_is_refused():

@@ -17,7 +17,7 @@ from gpusim.codes.polar.block import transform
 from gpusim.construction.approximate_phi import AGA4, SegmentedPhi
 from gpusim.construction.densities import tree
 from gpusim.construction.fixed_design import FixedDesign
-from gpusim.construction.positions import PositionLaws, position_laws
+from gpusim.construction.positions import Placement, PositionLaws
 from gpusim.construction.registry import as_constructor, constructor_named
 from tests.construction.laws import Mixture
 from tests.helpers import all_payloads
@@ -33,6 +33,10 @@ CASES = {
     "qam64 shortened": (54, "shorten", Medium("awgn", "qam64"), Level("esn0_db", 10)),
     "qam256 repeated": (40, "repeat", Medium("rayleigh", "qam256"), Level("esn0_db", 15)),
 }
+
+
+def position_laws(code, medium, level):
+    return Placement.of(code, medium).laws_at(level, code.rate)
 
 
 def genie_errors(code, medium, level, frames=FRAMES, independent=False):

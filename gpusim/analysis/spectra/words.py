@@ -47,9 +47,6 @@ class LightWords:
             result += (bits[:, used] * sent[used]) @ bits[:, used].T
         return result.astype(np.int64)
 
-    def complete(self, weight: int) -> bool:
-        return weight <= self.complete_to
-
 
 def light_words(
     code: PolarFamily,
