@@ -88,9 +88,8 @@ def test_without_a_compiler_the_words_are_the_same(monkeypatch):
     assert light_words(PolarCode(reed_muller(2, 5)), work=10**6).complete_to < 8
 
 
-def test_ignoring_the_crc_gives_the_inner_code():
-    inner = light_words(PolarCode(reed_muller(2, 5), "0xB"), max_weight=12, ignore_crc=True)
-    assert inner.counts == {8: 620, 12: 13888}
+def test_two_weights_of_a_reed_muller_code():
+    assert light_words(PolarCode(reed_muller(2, 5)), max_weight=12).counts == {8: 620, 12: 13888}
 
 
 def test_a_word_may_lie_in_two_segments():

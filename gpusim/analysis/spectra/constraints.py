@@ -37,11 +37,11 @@ def bytes_needed(block: Block) -> int:
     return table_bytes(block.length, int(_dependent(block).sum()) + block.crc.width)
 
 
-def _checks_on_u(block: Block, ignore_crc: bool) -> BitArray:
+def _checks_on_u(block: Block) -> BitArray:
     dependent = np.flatnonzero(_dependent(block))
     frozen = np.zeros((dependent.size, block.length), np.uint8)
     frozen[np.arange(dependent.size), dependent] = 1
-    checks = frozen if ignore_crc else np.concatenate([frozen, block.crc_checks])
+    checks = np.concatenate([frozen, block.crc_checks])
     if block.systematic:
         return transform(checks[:, ::-1])[:, ::-1]  # the transform's transpose
     return block.pre_transform.checks_on_u(checks) if block.pre_transform else checks
@@ -67,10 +67,10 @@ class Constraints:
     """(N, words): the checks that hold each bit of u, packed, in the order of their last bits."""
 
     @staticmethod
-    def of(block: Block, ignore_crc: bool) -> "Constraints":
+    def of(block: Block) -> "Constraints":
         """Of the differences between codewords, so with no constant in the CRC."""
         live = block.unfrozen | _dependent(block)
-        checks = _by_last_bit(_checks_on_u(block, ignore_crc) & live)
+        checks = _by_last_bit(_checks_on_u(block) & live)
         roles = np.where(live, FREE, FROZEN).astype(np.uint8)
         roles[list(checks)] = CHECKED
         columns = np.zeros((block.length, (len(checks) + 63) // 64), np.uint64)

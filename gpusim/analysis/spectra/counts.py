@@ -68,7 +68,7 @@ def growing_spectrum(code: PolarFamily, max_weight: int | None, work: int) -> It
     """What is known after each step of the search."""
     check_memory(bytes_needed(code.blocks[0]))
     most, numbers = min(max_weight or MAX_WEIGHT, code.length), range(len(code.blocks))
-    searches = [Search(code, n, False, work // len(numbers)).shells(most, None) for n in numbers]
+    searches = [Search(code, n, work // len(numbers)).shells(most, None) for n in numbers]
     counts: list[dict[int, int]] = [{} for _ in numbers]
     complete_to, reached = [-1 for _ in numbers], 0
     while min(complete_to) < most:

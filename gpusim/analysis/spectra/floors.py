@@ -73,8 +73,6 @@ def ml_lower_bound(words: LightWords, medium: Medium, level: Level, rate: float)
 
     By de Caen (1997), P(some word wins) is at least the sum over i of P(i)^2 / (the sum over j of P(i and j)).
     """
-    if words.ignores_crc:
-        raise ValueError("Words that need not pass the CRC bound nothing.")
     stage, weights = _stage(medium, level, rate), words.weights[:MOST_PAIRED_WORDS]
     if stage is None:
         return None

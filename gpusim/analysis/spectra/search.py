@@ -61,13 +61,11 @@ def _library() -> ctypes.CDLL | None:
 class Search:
     """`work` counts steps, weighted so that a CPU does some 1e9 in a second. No clock enters the result."""
 
-    def __init__(
-        self, code: PolarFamily, block_number: int, ignore_crc: bool, work: int, compiled: bool = True
-    ) -> None:
+    def __init__(self, code: PolarFamily, block_number: int, work: int) -> None:
         block, sent = code.blocks[block_number], times_sent(code, block_number)
-        self._constraints = Constraints.of(block, ignore_crc)
+        self._constraints = Constraints.of(block)
         self._costs = np.minimum(np.where(block.known, MAX_WEIGHT + 1, sent), MAX_WEIGHT + 1).astype(np.int16)
-        self._library = _library() if compiled else None
+        self._library = _library()
         self._allowed, self._spent, self._heaviest = work, 0, int(sent.sum())
 
     def shells(self, max_weight: int, most_words: int | None) -> Iterator[Shell]:

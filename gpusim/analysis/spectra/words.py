@@ -25,7 +25,6 @@ class LightWords:
     """Every word up to this weight is here. Of the next weight, there may be some."""
     times_sent: IntArray
     """(N,): what each position of x weighs."""
-    ignores_crc: bool = False
 
     @property
     def bits(self) -> BitArray:
@@ -54,14 +53,12 @@ def light_words(
     *,
     max_weight: int | None = None,
     most_words: int = 2**16,
-    ignore_crc: bool = False,
     work: int = WORK,
     memory: int = MEMORY_LIMIT,
 ) -> LightWords:
     """The words up to `max_weight`, or up to where a limit ends the search.
 
     Args:
-        ignore_crc: the CRC's bits are free, as they are to SC and to a list before its last step.
         work: steps of the search; a CPU does some 1e9 in a second.
         memory: bytes, for the tables and the words. A code whose tables need more gives no words.
     """
@@ -70,14 +67,8 @@ def light_words(
     room = (memory - bytes_needed(block)) // (3 * 8 * packed[0].shape[1])
     most = MAX_WEIGHT if max_weight is None else min(max_weight, MAX_WEIGHT)
     if room > 0:
-        for shell in Search(code, block_number, ignore_crc, work).shells(most, min(most_words, room)):
+        for shell in Search(code, block_number, work).shells(most, min(most_words, room)):
             packed.append(shell.words)
             weights += [shell.weight] * len(shell.words)
             complete_to = shell.complete_to
-    return LightWords(
-        np.concatenate(packed),
-        np.array(weights, np.int64),
-        complete_to,
-        sent,
-        ignore_crc and block.crc.width > 0,
-    )
+    return LightWords(np.concatenate(packed), np.array(weights, np.int64), complete_to, sent)
