@@ -13,8 +13,7 @@ KERNEL operate(int rows, u32* firsts, u32* seconds, float* evens, float* odds, u
                                   swap_halves(a),
                                   shorts(as_word(high_half(a) >> 4), as_word(low_half(a) >> 4)),
                                   quantise(rows_of(evens)[row], rows_of(odds)[row]),
-                                  as_shorts(to_split_order(as_word(a))),
-                                  as_shorts(from_split_order(to_split_order(as_word(a))))};
-        for (int i = 0; i < 11; i++) rows_of(out)[i * rows + row] = as_word(results[i]);
+                                  as_shorts(from_split_order(as_word(a)))};
+        for (int i = 0; i < 10; i++) rows_of(out)[i * rows + row] = as_word(results[i]);
     }
 }

@@ -36,14 +36,14 @@ def check(device, fixed):
     kernel = program(str(Path(__file__).with_name("shorts.cpp")), EXACT=0, **kernel_parameters(fixed))
     with device.current():
         device.load([kernel])
-        arrays = [aligned(device, each) for each in (*words, *llr.T.copy(), np.zeros(11 * PAIRS, np.uint32))]
+        arrays = [aligned(device, each) for each in (*words, *llr.T.copy(), np.zeros(10 * PAIRS, np.uint32))]
         device.launch(kernel, "operate", Grid(1, 1), np.int32(PAIRS // device.lanes), *arrays)
-        found = device.download(arrays[-1]).view(np.int16).reshape(11, PAIRS, 2)
-    bits = np.unpackbits(words[0].view(np.uint8), bitorder="little").reshape(PAIRS, 16, 2)
-    split = np.packbits(bits.transpose(0, 2, 1), bitorder="little").view(np.int16).reshape(PAIRS, 2)
+        found = device.download(arrays[-1]).view(np.int16).reshape(10, PAIRS, 2)
+    bits = np.unpackbits(words[0].view(np.uint8), bitorder="little").reshape(PAIRS, 2, 16)
+    woven = np.packbits(bits.transpose(0, 2, 1), bitorder="little").view(np.int16).reshape(PAIRS, 2)
     expected = [
         *(np.minimum(a, b), np.maximum(a, b), np.abs(a), min_sum(a, b), fixed.variable_node(a, b, b & 1)),
-        *((a == b) * -(2**15), a[:, ::-1], a[:, ::-1] >> 4, fixed.quantise(llr), split, a),
+        *((a == b) * -(2**15), a[:, ::-1], a[:, ::-1] >> 4, fixed.quantise(llr), woven),
     ]
     np.testing.assert_array_equal(found, expected)
 

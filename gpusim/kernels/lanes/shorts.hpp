@@ -15,6 +15,5 @@ constexpr u32 SIGN_BITS = 0x80008000u;
 #include "lanes/shorts_simd.hpp"
 #endif
 
-INLINE Rows<Shorts> shorts_in(Rows<Real> rows) { return {reinterpret_cast<Shorts*>(rows.first)}; }
 INLINE Shorts shuffle(Shorts value, Word source) { return as_shorts(shuffle(as_word(value), source)); }
 INLINE Shorts swap_halves(Shorts x) { return as_shorts(as_word(x) << 16 | as_word(x) >> 16); }
