@@ -1,5 +1,6 @@
 """One point from Python."""
 
+import logging
 from collections.abc import Sequence
 
 from gpusim.backends.selection import select_backend
@@ -9,6 +10,8 @@ from gpusim.simulation.counts import Counts
 from gpusim.simulation.engine import PointRun
 from gpusim.simulation.frames import WHOLE
 from gpusim.simulation.stopping import Stop
+
+log = logging.getLogger(__name__)
 
 
 def simulate(
@@ -43,4 +46,9 @@ def simulate(
     setup = plan.setup(one_level(ebn0_db=ebn0_db, esn0_db=esn0_db, probability=probability))
     run = PointRun(setup.quota(limits, WHOLE), setup.no_counts)
     with handing_over(lambda: run.counts):
-        return run.run(setup.workers(select_backend(backend, threads, gpus)))
+        counts = run.run(setup.workers(select_backend(backend, threads, gpus)))
+    if counts.weights and not counts.weights.sound:
+        log.warning(
+            "The estimate at %s is unsound: too few frames carry it. Raise stop's limits.", setup.level
+        )
+    return counts

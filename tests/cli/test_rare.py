@@ -85,3 +85,10 @@ def test_the_outside_rates_are_met(cli, reference_data, number):
     assert not found["flag"] and found["bler"] == pytest.approx(
         float(row["bler"]), rel=0.2 + float(row["tolerance"])
     )
+
+
+def test_one_point_from_python_warns_if_it_is_unsound(caplog):
+    code = gpusim.construct(128, 64, 4)
+    assert gpusim.simulate(code, 7, estimator="rare").weights.sound and "unsound" not in caplog.text
+    gpusim.simulate(code, 7, estimator="rare", stop=gpusim.Stop(max_frames=100))
+    assert "unsound" in caplog.text
