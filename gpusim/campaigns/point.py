@@ -48,7 +48,6 @@ def simulate(
     with handing_over(lambda: run.counts):
         counts = run.run(setup.workers(select_backend(backend, threads, gpus)))
     if counts.weights and not counts.weights.sound:
-        log.warning(
-            "The estimate at %s is unsound: too few frames carry it. Raise stop's limits.", setup.level
-        )
+        why = "it may be far too low" if counts.weights.beyond_reach else "too few frames carry it"
+        log.warning("The estimate at %s is unsound: %s. See docs/rare-events.md.", setup.level, why)
     return counts

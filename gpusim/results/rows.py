@@ -73,11 +73,13 @@ class Row:
 
     @functools.cached_property
     def flag(self) -> str:
-        """Why a weighted estimate is not to be trusted: "unsound" or "below_bound". Else empty."""
+        """Why a weighted estimate is not to be trusted: "below_bound", "beyond_reach" or "unsound". Else empty."""
         if not self.counts.weights:
             return ""
         if self.counts.bler_high < self.point.notes.get("lower_bound", 0):
             return "below_bound"
+        if self.counts.weights.beyond_reach:
+            return "beyond_reach"
         return "" if self.counts.weights.sound else "unsound"
 
     @functools.cached_property

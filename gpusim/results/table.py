@@ -6,7 +6,12 @@ from typing import NamedTuple
 from gpusim.results.curves import AXIS_NAMES, named_curves, place
 from gpusim.results.rows import FOREIGN_BACKENDS, Row
 
-FLAG_WORDS = {"": "", "unsound": "too few effective errors", "below_bound": "below a lower bound"}
+FLAG_WORDS = {
+    "": "",
+    "unsound": "too few effective errors",
+    "below_bound": "below a lower bound",
+    "beyond_reach": "may be far too low",
+}
 _STAGE_NAMES = {"list_size": "mean list", "passes": "mean passes", "iterations": "mean iterations"}
 
 

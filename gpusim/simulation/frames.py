@@ -11,7 +11,11 @@ from gpusim.support import checks
 def philox_key(seed: int, level: Level) -> Key:
     """The same for every code and decoder, so that they are compared on the same noise."""
     point = round(level.value * 10**6) if level.axis == "ebn0_db" else f"{level.axis} {level.value:.9g}"
-    digest = hashlib.sha256(f"{seed} {point}".encode()).digest()
+    return key_of(f"{seed} {point}")
+
+
+def key_of(text: str) -> Key:
+    digest = hashlib.sha256(text.encode()).digest()
     return int.from_bytes(digest[:4], "little"), int.from_bytes(digest[4:8], "little")
 
 

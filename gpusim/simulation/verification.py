@@ -51,11 +51,9 @@ def trial_stage(channel: str | Medium, margin_db: float) -> Stage:
     return stage.for_trial(margin_db)
 
 
-def trial_link(
-    length: int, method: Method, channel: str | Medium = "awgn", like: Shape | None = None
-) -> Link:
+def trial_link(length: int, method: Method, channel: str | Medium = "awgn") -> Link:
     """A code at a noise under which some frames fail."""
-    code, margin_db = method.trial_code(length, like)
+    code, margin_db = method.trial_code(length, None)
     return Link(code, trial_stage(channel, margin_db), TRIAL_KEY)
 
 

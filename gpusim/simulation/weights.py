@@ -10,7 +10,9 @@ LARGEST_SOUND_SHARE = 0.05
 _DEVIATIONS = 1.96
 _UNSOUND_FACTOR = 10
 _UNSEEN_EVENTS = 3  # a mean at which none is seen one time in twenty
-_LARGEST = ("largest", "slip_weight")
+_LOOSEST = 12
+"""docs/rare-events.md has the measurements behind this."""
+_LARGEST = ("largest", "slip_weight", "looseness")
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Weights:
         slips: what `frame_errors` would gain if the wrong words of a decoder's first pass passed the CRC as
             random ones do. Such frames are few and heavy, so a run may have seen none.
         slip_weight: the weight of one.
+        looseness: by how many powers of ten the bound on the shifted words exceeds SC's errors, on average. The
+            weights spread as widely, and the heaviest may never be drawn.
     """
 
     frame_errors: float = 0.0
@@ -37,6 +41,7 @@ class Weights:
     ml_errors: float = 0.0
     slips: float = 0.0
     slip_weight: float = 0.0
+    looseness: float = 0.0
 
     def __add__(self, other: "Weights") -> "Weights":
         pairs = {name: (value, getattr(other, name)) for name, value in vars(self).items()}
@@ -61,10 +66,15 @@ class Weights:
         return min(self.slips, _UNSEEN_EVENTS * self.slip_weight)
 
     @property
+    def beyond_reach(self) -> bool:
+        """Unless there are frames enough for plain counting, the unshifted ones cannot make up for loose shifts."""
+        return self.looseness > _LOOSEST and self.frame_errors < LEAST_EFFECTIVE_ERRORS
+
+    @property
     def sound(self) -> bool:
         """Whether enough frames share the estimate for its variance to mean something."""
         shared = self.effective_errors >= LEAST_EFFECTIVE_ERRORS and self.largest_share <= LARGEST_SOUND_SHARE
-        return shared and self._unseen <= self.frame_errors / 2
+        return shared and self._unseen <= self.frame_errors / 2 and not self.beyond_reach
 
     def interval(self, frames: int) -> tuple[float, float]:
         """At 95%, normal in the logarithm. An unsound estimate gets at least a factor of ten either way.

@@ -12,6 +12,7 @@ from gpusim.backends.protocol import Backend, Worker
 from gpusim.backends.report import Outcome
 from gpusim.codes.code import Code, Link, Shape
 from gpusim.decoders.method import ORACLE_LLRS_AT_ONCE, Method
+from gpusim.simulation.weights import NOTHING
 from gpusim.support.arrays import BitArray, FloatArray
 from gpusim.support.checks import InputError
 from gpusim.support.machine import format_bytes
@@ -71,6 +72,7 @@ class PacedWorker:
 
     def __init__(self, worker: Worker) -> None:
         self._worker, self._quickest = worker, math.inf
+        self.per_frame = getattr(worker, "per_frame", NOTHING)
 
     @property
     def batch_seconds(self) -> float:

@@ -92,3 +92,14 @@ def test_one_point_from_python_warns_if_it_is_unsound(caplog):
     assert gpusim.simulate(code, 7, estimator="rare").weights.sound and "unsound" not in caplog.text
     gpusim.simulate(code, 7, estimator="rare", stop=gpusim.Stop(max_frames=100))
     assert "unsound" in caplog.text
+
+
+@pytest.mark.slow
+def test_a_list_on_a_long_code_in_its_waterfall_is_flagged_and_its_interval_holds_the_count(cli):
+    """Unflagged, this point would be a quarter to a half too low, and look sure."""
+    point = "code.length=4096", "decoder=adaptive_scl", "decoder.list_size=8", "ebn0_db=1.3", "output_dir=out"
+    cli(*point, "stop.frame_errors=100")
+    assert "may be far too low" in cli(*point, "estimator=rare").out
+    plain, rare = sorted(gpusim.load_results("out").rows, key=lambda row: row["estimator"])
+    assert rare["flag"] == "beyond_reach"
+    assert rare["bler_low"] < plain["bler_low"] and plain["bler_high"] < rare["bler_high"]

@@ -26,7 +26,7 @@ def planned_shared_bytes(kernels):
     own = dict(kernels.parameters)
     if "LIST_SIZE" not in own:
         return 4096 * kernels.file.startswith("decoders/sc/")
-    settings = (own[name] for name in ("LIST_SIZE", "EXACT", "PRE_TRANSFORMED", "INTERNAL_BITS"))
+    settings = (own.get(name) for name in ("LIST_SIZE", "EXACT", "PRE_TRANSFORMED", "INTERNAL_BITS"))
     return list_of(*settings).footprint(32).shared_bytes
 
 

@@ -97,6 +97,10 @@ def users_sc(code, llr):
     return gpusim.decode(code, llr, backend="native").payload
 
 
+def test_a_users_decoder_keeps_the_grounds_for_doubt():
+    assert rare(gpusim.construct(64, 32, 3), 5, users_sc, stop=Stop(max_frames=64)).weights.looseness > 0
+
+
 @pytest.mark.parametrize(
     ("code", "ebn0_db", "decoder", "settings"),
     [
@@ -173,6 +177,7 @@ def test_a_few_heavy_weights_or_unseen_slips_give_no_narrow_interval():
         even + Weights(30.0, 900.0, 30.0),
         Weights(50.0, 50.0, 1.0),
         even + Weights(slips=900, slip_weight=99),
+        Weights(4.0, 0.04, 0.01, looseness=20),
     ):
         low, high = doubtful.interval(10**9)
         assert not doubtful.sound and high / low > 100

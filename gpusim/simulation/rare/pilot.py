@@ -1,6 +1,5 @@
 """Tunes a mixture for a decoder in a few seeded rounds, whose frames are never counted."""
 
-import hashlib
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -13,6 +12,7 @@ from gpusim.backends.report import Outcome
 from gpusim.decoders.sc.part import Sc
 from gpusim.decoders.scl.part import Scl
 from gpusim.kernels.philox import Key
+from gpusim.simulation.frames import key_of
 from gpusim.simulation.rare import start
 from gpusim.simulation.rare.fit import Failures, fit_components, fit_patterns
 from gpusim.simulation.rare.mixture import Family, Mixture
@@ -52,10 +52,7 @@ class _Pilot:
     def _run(self, mixture: Mixture, method: Any, frames: int) -> tuple[ShiftedLink, Outcome]:
         """Under a key of its own. The outcome has the wrong frames alone."""
         self._runs += 1
-        digest = hashlib.sha256(f"pilot {self._key} {self._runs}".encode()).digest()
-        link = ShiftedLink(
-            mixture, (int.from_bytes(digest[:4], "little"), int.from_bytes(digest[4:8], "little"))
-        )
+        link = ShiftedLink(mixture, key_of(f"pilot {self._key} {self._runs}"))
         workers, cancel = shifted_workers(self._backend, link, method), threading.Event()
         shares = [range(first, frames, len(workers)) for first in range(min(frames, len(workers)))]
         with ThreadPoolExecutor(len(workers)) as pool:

@@ -128,4 +128,5 @@ class RareSetup(Setup):
             return conditioned_workers(backend, self._conditioned, tree.code, self.method)
         prove_shifts(backend, tree)
         mixture, per_frame = tuned(backend, tree, self._first_errors, self.method, key)
+        per_frame += Weights(looseness=start.looseness(tree, self._first_errors))
         return shifted_workers(backend, ShiftedLink(mixture, key), self.method, per_frame)

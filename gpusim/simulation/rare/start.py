@@ -15,7 +15,7 @@ from gpusim.simulation.rare.tree import Tree
 from gpusim.support.arrays import FloatArray
 
 MOST_WORDS = 2048
-_LOOSE = 1e5
+_LOOSE = 5
 _POSITIONS_OF_ALL_WORDS = 2**26
 _SEARCH_STEPS = 3 * 10**8
 
@@ -37,13 +37,21 @@ def exact_first_errors(tree: Tree, min_sum_errors: FloatArray) -> FloatArray:
     return own / own.sum() * min_sum_errors.sum() + min_sum_errors / 2
 
 
-def share_beyond_words(tree: Tree, errors: FloatArray) -> float:
-    """Of SC's errors, those at indices whose lightest words overlap so much that their bound is far too high.
+def _log10_excess(tree: Tree, errors: FloatArray) -> FloatArray:
+    """Each index's bound on its lightest words, over its true chance of an error.
 
-    That bound over the true chance is the largest weight that the mixture can give, over the mean.
+    That is the largest weight that the mixture can give, over the mean.
     """
-    log_bounds = np.tile(tree.log_bounds, len(tree.code.blocks))
-    return float(errors[log_bounds > np.log(np.maximum(errors, 1e-300) * _LOOSE)].sum() / errors.sum())
+    return np.tile(tree.log_bounds, len(tree.code.blocks)) / np.log(10) - np.log10(np.maximum(errors, 1e-300))
+
+
+def share_beyond_words(tree: Tree, errors: FloatArray) -> float:
+    """Of SC's errors, those at indices whose lightest words overlap so much that their bound is far too high."""
+    return float(errors[_log10_excess(tree, errors) > _LOOSE].sum() / errors.sum())
+
+
+def looseness(tree: Tree, errors: FloatArray) -> float:
+    return float(np.average(np.maximum(_log10_excess(tree, errors), 0), weights=errors))
 
 
 @functools.lru_cache(4)

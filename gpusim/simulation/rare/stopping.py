@@ -1,6 +1,7 @@
 """When a rare-event point ends: at the first of some fixed numbers of frames at which it is sound and precise."""
 
 import bisect
+import dataclasses
 import math
 
 from gpusim.backends.report import Outcome
@@ -27,7 +28,9 @@ class RareQuota(Quota):
         """About how many times these frames it takes; at most 1 if they suffice."""
         if not (counts.weights and counts.weights.squares):
             return 2.0
-        weights, frames = counts.weights.repeated(self._shards), counts.frames * self._shards
+        # More frames would not bring a point within reach, so it ends as any other does, and is flagged.
+        weights = dataclasses.replace(counts.weights, looseness=0).repeated(self._shards)
+        frames = counts.frames * self._shards
         low, high = weights.interval(frames)
         ends = [self._effective_errors / weights.effective_errors]
         if isinstance(self._relative_error, float):
