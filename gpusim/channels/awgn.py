@@ -7,6 +7,7 @@ import scipy
 
 from gpusim.channels.channel import Channel
 from gpusim.support.arrays import FloatArray
+from gpusim.support.roots import root_between
 
 
 class Awgn(Channel):
@@ -38,11 +39,11 @@ class Awgn(Channel):
 
 def _awgn_between(capacity_logit: float, low: float, high: float) -> Awgn:
     """The ends are logarithms of the noise variance."""
-    log_variance = scipy.optimize.brentq(
+    log_variance = root_between(
         lambda log_variance: Awgn(math.exp(log_variance)).capacity_logit() - capacity_logit,
         low,
         high,
-        xtol=1e-14,
+        1e-14,
     )
     return Awgn(math.exp(log_variance))
 

@@ -9,13 +9,15 @@ import numpy as np
 import scipy
 
 from gpusim.support.arrays import FloatArray
+from gpusim.support.logarithms import log_sum
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
 def equivocation_at(magnitude: FloatArray) -> FloatArray:
     """Bits of doubt left by an LLR of this magnitude: the entropy of its crossover probability."""
-    return (np.log1p(np.exp(-magnitude)) + magnitude * scipy.special.expit(-magnitude)) / math.log(2)
+    odds = np.exp(-magnitude)
+    return (np.log1p(odds) + magnitude * odds / (1 + odds)) / math.log(2)
 
 
 def information_at(magnitude: FloatArray) -> FloatArray:
@@ -87,7 +89,7 @@ class Channel(Law):
 
     def capacity_logit(self) -> float:
         nodes, log_weights = self._quadrature()
-        log_doubt = float(scipy.special.logsumexp(log_weights + np.log(equivocation_at(nodes))))
+        log_doubt = log_sum(log_weights + np.log(equivocation_at(nodes)))
         if log_doubt < math.log(0.5):
             return math.log1p(-math.exp(log_doubt)) - log_doubt
         return math.log(np.exp(log_weights) @ information_at(nodes)) - log_doubt

@@ -11,7 +11,6 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
-from gpusim.backends.gpu_claims import own_gpu
 from gpusim.backends.selection import BACKENDS, check_gpus
 from gpusim.campaigns.estimators import ESTIMATORS
 from gpusim.campaigns.plan import Plan, Points
@@ -92,7 +91,12 @@ class Settings:
     def running(self) -> Iterator[dict[str, Any]]:
         """The keywords that all simulations take. Beside other jobs, this one holds a GPU of its own meanwhile."""
         shared = self.runs_beside_others and self.backend in ("auto", "cupy")
-        with own_gpu(self.gpus) if shared else contextlib.nullcontext(self.gpus) as gpus:
+        claim: contextlib.AbstractContextManager[list[int] | None] = contextlib.nullcontext(self.gpus)
+        if shared:
+            from gpusim.backends.gpu_claims import own_gpu  # slow to import
+
+            claim = own_gpu(self.gpus)
+        with claim as gpus:
             options = {name: getattr(self, name) for name in ("stop", "seed", "backend", "threads")}
             yield options | {"gpus": gpus, "progress": True}
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from gpusim.channels.awgn import awgn_of_capacity, equivalent_awgn
 from gpusim.channels.channel import Channel, Law
@@ -16,6 +15,7 @@ from gpusim.construction.positions import Pairing, PositionLaws
 from gpusim.construction.recursion import Rule, check_rule, leaves_below
 from gpusim.construction.reliability import LN_10, Reliability, UnequalConstructor, walk_tree
 from gpusim.support.arrays import FloatArray
+from gpusim.support.logarithms import log_q
 
 
 def log_means_below(
@@ -28,7 +28,7 @@ def log_means_below(
 
 def log10_error_probability(log_mean: FloatArray) -> FloatArray:
     """Q(sqrt(mean / 2))."""
-    return scipy.special.log_ndtr(-np.exp((log_mean - math.log(2)) / 2)) / LN_10
+    return log_q(np.exp((log_mean - math.log(2)) / 2)) / LN_10
 
 
 @functools.lru_cache(32)

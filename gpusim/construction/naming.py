@@ -1,13 +1,11 @@
 """A constructor with the words by which results know it, the same from Python as from the command line."""
 
-import inspect
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from gpusim.channels.levels import Level
 from gpusim.construction.approximate_phi import SegmentedPhi
-from gpusim.construction.code_files.constructor import CodeFile
-from gpusim.construction.registry import OTHERS, PHIS, as_constructor, constructor_named
+from gpusim.construction.registry import PHIS, as_constructor, constructor_named, settings_of
 from gpusim.construction.reliability import Constructor
 from gpusim.support.checks import InputError
 from gpusim.support.identity import digest_of
@@ -25,7 +23,7 @@ class Choice(NamedTuple):
 
     @property
     def is_file(self) -> bool:
-        return isinstance(self.constructor, CodeFile)
+        return getattr(self.constructor, "reads_a_file", False)
 
     @property
     def needs_channel(self) -> bool:
@@ -59,7 +57,7 @@ def chosen(given: object, options: Mapping[str, Any]) -> Choice:
     """From a name and its settings, an approximation of phi, or an object with a method `reliability`."""
     if isinstance(given, str):
         constructor = constructor_named(given, **options)
-        keys = inspect.signature(OTHERS[given]).parameters if given in OTHERS else ()
+        keys = settings_of(given)
         settings = {key: getattr(constructor, key, options.get(key)) for key in keys}  # mu=64.0 is mu=64
         return Choice(constructor, given, _label(constructor, settings))
     if options:

@@ -43,16 +43,14 @@ class Phi(abc.ABC):
 
     def check_node_log(self, log_mean: FloatArray) -> FloatArray:
         """ln f_c(t) from ln t, for means too small for a float as well."""
-
-        def direct(log_mean: FloatArray) -> FloatArray:
-            return np.log(np.maximum(self.check_node(np.exp(log_mean)), np.finfo(float).tiny))
-
+        ordinary = log_mean > _SMALLEST_LOG_MEAN
+        means = np.exp(np.append(log_mean[ordinary], [_SMALLEST_LOG_MEAN, _SMALLEST_LOG_MEAN - 1]))
+        direct = np.log(np.maximum(self.check_node(means), np.finfo(float).tiny))
         # Near 0, f_c is a whole power of t: the square if phi(0) = 1, else a constant.
-        edge, beyond = direct(np.array([_SMALLEST_LOG_MEAN, _SMALLEST_LOG_MEAN - 1]))
+        edge, beyond = direct[-2:]
         power = round(edge - beyond) if math.isfinite(edge - beyond) else 0
         result = edge + power * (log_mean - _SMALLEST_LOG_MEAN)
-        ordinary = log_mean > _SMALLEST_LOG_MEAN
-        result[ordinary] = direct(log_mean[ordinary])
+        result[ordinary] = direct[:-2]
         return result
 
     def unequal_check_node_log(self, worse: FloatArray, better: FloatArray) -> FloatArray:

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-import scipy
 
 from gpusim.channels import Channel
 from gpusim.construction.positions import PositionLaws
 from gpusim.support.arrays import BoolArray, FloatArray, IntArray
+from gpusim.support.logarithms import log_sum
 
 LN_10 = math.log(10)
 _ROUNDING = 16 * np.finfo(float).eps
@@ -101,7 +101,7 @@ class Reliability:
 
 def log10_sum(log10_terms: FloatArray) -> float:
     """log10 of a sum of probabilities; over the unfrozen positions, that is the SC bound."""
-    return float(scipy.special.logsumexp(log10_terms * LN_10) / LN_10)
+    return log_sum(log10_terms * LN_10) / LN_10
 
 
 class Constructor(Protocol):

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from gpusim.results.crossings import crossing_table
 from gpusim.results.csv_writer import as_table
-from gpusim.results.inputs import read_inputs
 from gpusim.results.plot import PlotStyle, plot_on
 from gpusim.results.rows import Row, merge
 from gpusim.results.table import tables
@@ -83,6 +82,8 @@ class Results:
 
 def load_results(*paths: str | os.PathLike[str]) -> Results:
     """Reads and merges output folders, result tables and AFF3CT's traces, as `task=plot` does."""
+    from gpusim.results.inputs import read_inputs  # the readers, which a simulation does without
+
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError('load_results takes one or more paths, as in load_results("run", "aff3ct.txt").')
     return Results(read_inputs(Path(path).expanduser() for path in paths))

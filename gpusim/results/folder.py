@@ -8,7 +8,6 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from gpusim.results.points import Curve
-from gpusim.results.readers import parse_results
 from gpusim.results.records import NewerFormatError, parse_record
 from gpusim.results.rows import Row
 from gpusim.support import text
@@ -107,6 +106,8 @@ class Table:
         return self._rows
 
     def _parse(self) -> list[Row]:
+        from gpusim.results.readers import parse_results  # which a new folder does without
+
         try:
             content = text.read_bytes(self.path, MAX_FILE_BYTES)
         except InputError as error:

@@ -13,8 +13,6 @@ import time
 from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
-import filelock
-
 from gpusim.results.csv_writer import FORMAT_1_COLUMNS, as_table, write_results
 from gpusim.results.folder import contents, version_of
 from gpusim.results.format_1 import with_inferred_digests
@@ -58,6 +56,8 @@ class Store:
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
         """Keeps other jobs out, where the file system has locks that end with their process. It may be nested."""
+        import filelock  # slow to import, and no frame should wait for it
+
         with contextlib.ExitStack() as stack:
             if not self._holding:
                 self.folder.mkdir(parents=True, exist_ok=True)

@@ -29,7 +29,7 @@ def root_between(function: Callable[[float], float], low: float, high: float, to
             opposite, step, step_before = last, best.x - last.x, best.x - last.x
         if abs(opposite.y) < abs(best.y):
             last, best, opposite = best, opposite, best
-        least, halving = tolerance / 2, (opposite.x - best.x) / 2
+        least, halving = tolerance / 2 + 2 * math.ulp(best.x), (opposite.x - best.x) / 2
         if best.y == 0 or abs(halving) < least:
             return best.x
         progressing = abs(step_before) > least and abs(best.y) < abs(last.y)

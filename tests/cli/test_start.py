@@ -98,3 +98,15 @@ def test_flags_stand_anywhere(cli, monkeypatch, capsys):
         cli("launcher=joblib", "--help", "seed=5")
     assert "seed: 5" in capsys.readouterr().out
     assert "seed: 6" in cli("threads=1", "-c", "job", "seed=6").out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("channel", ["awgn", "rayleigh"])
+def test_the_first_frame_waits_for_no_slow_library(tmp_path, channel):
+    hook = (
+        "import os\nfrom gpusim.simulation.engine import PointRun\n"
+        "PointRun.run = lambda *_: (print(*sys.modules, flush=True), os._exit(0))"
+    )
+    loaded = set(run_script(tmp_path, hook, "backend=native", f"channel={channel}").stdout.split())
+    assert "gpusim.decoders.sc.compiled" in loaded
+    assert not loaded & {"scipy.special", "scipy.optimize", "matplotlib", "filelock", "rich"}

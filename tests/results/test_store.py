@@ -142,7 +142,7 @@ def test_jobs_side_by_side_leave_a_whole_table_with_or_without_locks(tmp_path, m
 
     if not locks:
         monkeypatch.setattr("fcntl.flock", missing)
-        monkeypatch.setattr(store.filelock, "FileLock", None)  # which would wait for the stale file
+        monkeypatch.setattr("filelock.FileLock", None)  # which would wait for the stale file
         (tmp_path / ".lock").touch()
     Counts(2, 1).bler_low  # noqa: B018 - imports SciPy once for all jobs
     jobs = [multiprocessing.get_context("fork").Process(target=fill, args=(tmp_path, 8, s)) for s in range(3)]

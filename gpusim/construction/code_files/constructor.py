@@ -61,6 +61,8 @@ class CodeFile:
     bit_reversed: bool = False
     column: int | str | None = None
 
+    reads_a_file = True
+
     def __post_init__(self) -> None:
         if not isinstance(self.path, str | os.PathLike):
             raise InputError("constructor=file needs constructor.path, the file that holds the code.")
