@@ -78,6 +78,7 @@ def planned_grid(case: Case, gpu: Gpu) -> Grid:
         return Grid(min(warps, budget // method.least_bytes(shape, WARP)), 1)
     passes = method.passes(shape)
     layout = passes[-1].layout(WARP)
+    layout = layout.without_llrs() if passes[-1].fused_program(PLAIN) else layout
     fitting = teams_per_multiprocessor(gpu.shared_kib * 1024, layout.footprint.shared_bytes)
     layout = layout.on(warps, gpu.multiprocessors * fitting)
     budget = budget if len(passes) == 1 else budget * 2 // 3

@@ -34,8 +34,13 @@ class Footprint(NamedTuple):
 
 
 def _grid(resident_warps: int, teams: int, rows: int, most_warps: int = MAX_TEAM) -> Grid:
-    """Too few teams to fill the device get more warps each, as far as there are rows for them."""
-    return Grid(teams, max(1, min(ceiling(resident_warps, teams), most_warps, rows // 128)))
+    """Too few teams to fill the device get more warps each, as far as there are rows for them.
+
+    Their number divides a multiprocessor's, so that whole teams fill it.
+    """
+    wanted = min(max(1, round(resident_warps / teams)), most_warps)
+    even = next(warps for warps in range(wanted, most_warps + 1) if most_warps % warps == 0)
+    return Grid(teams, max(1, min(even, rows // 128)))
 
 
 def group_grid(device: Device, frames: int, rows: int) -> Grid:
@@ -57,6 +62,10 @@ class Layout:
         """A device that holds so many warps of a plain kernel, and so many teams by this one's shared memory."""
         warps = ceiling(resident_warps * self.footprint.most_warps, MAX_TEAM)
         return dataclasses.replace(self, resident_warps=warps, resident_teams=min(resident_teams, warps))
+
+    def without_llrs(self) -> "Layout":
+        """For a whole chain that stores none of the channel's, and so has room for more teams."""
+        return dataclasses.replace(self, staged=self.staged - self.length)
 
     def bytes(self, teams: int) -> int:
         frames = ceiling(teams * self.footprint.frames, self.lanes) * self.lanes

@@ -131,6 +131,10 @@ class Simulation(_Chain):
             self._senders = [sender(cascade.ends) for cascade in self._cascades]
         first = self._senders[0]
         self._fused = passes[0].fused_program(first.parameters) if first.fusable else None
+        # Later passes would add their LLRs to the first one's larger scratch.
+        if self._fused and first.redraws and len(passes) == 1:
+            for cascade in self._cascades:
+                cascade.passes[0].layout = cascade.passes[0].layout.without_llrs()
         staged = [each.program for each in passes[bool(self._fused) :]]
         around = [first.program, first.ends.program] if staged else []
         self._load([*([self._fused] if self._fused else []), *staged, *around])
@@ -148,7 +152,7 @@ class Simulation(_Chain):
             count = len(frames[piece])
             grid = placed.grid(count)
             room = grid.teams * placed.layout.footprint.frames
-            sending = *sender.arguments(frames[piece]), np.int32(count), *sender.buffers(room)
+            sending = *sender.arguments(frames[piece]), np.int32(count), *sender.fused_buffers(room)
             decoding = placed.schedule, *placed.scratch(grid.teams), ends.codewords("decided", room)
             ends.device.launch(
                 self._fused, "simulate_frames", grid, *sending, *decoding, ends.report.cleared(count)

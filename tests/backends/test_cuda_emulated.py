@@ -167,10 +167,10 @@ def test_batches_fit_free_memory_and_shrink_when_it_is_taken(emulate, caplog):
     sc = method_of("sc")
     link = trial_link(1024, sc)
     worker = workers_for(CupyBackend(trusted=True), link, sc)[0]
-    assert worker.granule == 4 * 32  # a quarter of a MiB for each team, in half of 80% of the memory
+    assert worker.granule == 8 * 32  # 144 KiB for each team, in half of 80% of the memory
     machine.taken_by_others = 2.5 * 2**20
     outcome = worker.run(range(200), threading.Event())
-    assert "Out of memory; going on" in caplog.text and machine.launches[-1][1] == 1
+    assert "Out of memory; going on" in caplog.text and machine.launches[-1][1] == 2
     machine.taken_by_others = 0
     assert np.array_equal(
         outcome, workers_for(CupyBackend(trusted=True), link, sc)[0].run(range(200), threading.Event())

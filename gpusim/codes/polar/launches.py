@@ -86,12 +86,24 @@ class Sender:
     def arguments(self, frames: range) -> tuple[Buffer | Scalars, ...]:
         return self.ends.table, self._channel, *frame_arguments(self.link.key, frames)
 
-    def buffers(self, frames: int) -> tuple[Buffer, ...]:
-        """SendScratch, the codewords and the LLRs."""
+    @property
+    def redraws(self) -> bool:
+        """Whether a whole chain draws the LLRs again, and stores none. redraw.hpp has the same condition."""
+        on_gpu = self.ends.device.lanes == 32
+        return on_gpu and self.parameters["CHANNEL"] == "channels/bpsk.hpp" and not self.parameters["MAPPED"]
+
+    def _scratch_and_codewords(self, frames: int) -> tuple[Buffer, ...]:
         ends = self.ends
         reals = ends.rows("received", frames, 32 * self.sent_rows, np.float32)
         words = ends.rows("selected", frames, ends.tables.length // 16 + self.sent_rows, np.uint32)
-        return reals, words, ends.codewords("sent", frames), ends.llrs(frames)
+        return reals, words, ends.codewords("sent", frames)
+
+    def buffers(self, frames: int) -> tuple[Buffer, ...]:
+        """SendScratch, the codewords and the LLRs."""
+        return *self._scratch_and_codewords(frames), self.ends.llrs(frames)
+
+    def fused_buffers(self, frames: int) -> tuple[Buffer, ...]:
+        return *self._scratch_and_codewords(frames), self.ends.llrs(0 if self.redraws else frames)
 
     def send(self, frames: range, slots: IntArray) -> None:
         arguments = *self.arguments(frames), *self.ends.picks(slots), *self.buffers(slots.size)

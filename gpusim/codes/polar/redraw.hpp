@@ -1,5 +1,6 @@
 // Channel LLRs that are drawn again whenever they are read. On a GPU that costs less than storing them.
 // It takes a code with no mapping, and a channel that defines HAS_DRAW_LLRS, as channels/bpsk.hpp does.
+// Sender.redraws of launches.py has the same condition.
 #pragma once
 
 #include "codes/polar/send.hpp"
