@@ -7,7 +7,7 @@ import pytest
 
 from gpusim.backends.device import frame_arguments
 from gpusim.cli.main import CONF
-from gpusim.cli.tasks import simulate
+from gpusim.cli.tasks import required_snr, simulate
 from gpusim.codes.polar import launches
 from gpusim.simulation import trials
 from tests.helpers import ROOT, read_csv, run_gpusim
@@ -95,6 +95,9 @@ def test_the_turbo_code_takes_the_nearest_block_size_and_says_so(cli):
 def test_every_preset_passes_its_checks(cli, monkeypatch, name):
     lengths = []
     monkeypatch.setattr(simulate, "run", lambda settings: lengths.append(settings.curve.length))
+    monkeypatch.setattr(
+        required_snr, "run", lambda settings: lengths.append(settings.task_options["lengths"][0])
+    )
     cli(f"experiment={name}", "backend=native", "constructor=aga4")
     assert len(set(lengths)) == 1 and lengths[0] != 1024  # the preset's own
 

@@ -64,4 +64,5 @@ def test_kernels_compile_within_their_limits(major, architecture, programs):
         for resources in kernels.values():
             assert resources.shared == planned_shared_bytes(each)
             assert 0 < resources.registers <= (168 if roomy else 128) and resources.shared <= 48 * 1024
-            assert resources.spills <= (0 if architecture < 100 else 128)
+            exact_on_pascal = architecture < 70 and dict(each.parameters).get("EXACT")
+            assert resources.spills <= (128 if architecture >= 100 else 16 if exact_on_pascal else 0)

@@ -109,7 +109,7 @@ def test_a_users_decoder_keeps_the_grounds_for_doubt():
         *(
             pytest.param(*case, marks=pytest.mark.slow)
             for case in [
-                (SHORT, 3.5, Decoder("scl", 4, "exact"), {}),
+                (SHORT, 3.8, Decoder("scl", 4, "exact"), {}),
                 (NRCode("uplink", 14, 50), 5, Decoder("scl", 4), {}),
                 (
                     NRCode("downlink", 40, 108),
@@ -117,7 +117,7 @@ def test_a_users_decoder_keeps_the_grounds_for_doubt():
                     Decoder("scl", 4),
                     {"channel": "rayleigh", "modulation": "qpsk"},
                 ),
-                (NRCode("uplink", 361, 1093), 3, "sc", {}),
+                (NRCode("uplink", 361, 1093), 3.8, "sc", {}),
                 (gpusim.construct(1024, 341, 2), 2.6, Decoder(check_node="exact"), {}),
                 (SHORT, 4.5, Decoder("sc_flip"), {}),
                 (gpusim.construct(64, 32, 3), 5, Decoder("bp"), {}),

@@ -94,5 +94,5 @@ class LogMap(Method):
         return report.notable(report.outcome_of(np.arange(len(llr)), bit_errors=bit_errors))
 
     def trial_code(self, length: int, like: Shape | None) -> tuple[Code, float]:
-        # A trial's noise is set for rate 1/2, and this code's is 1/3.
-        return TurboCode(104), -1.5
+        # A trial's noise is set for rate 1/2, and this code's is 1/3. Some frames must fail under fading too.
+        return TurboCode(104), -2.0
