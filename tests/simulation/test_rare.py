@@ -16,6 +16,7 @@ from gpusim.channels import Awgn, Rayleigh
 from gpusim.channels.bpsk import Bpsk
 from gpusim.decoders.sc.part import Sc
 from gpusim.simulation.rare.conditioned import Conditioned
+from gpusim.simulation.rare.levels import CompiledSteps, Steps
 from gpusim.simulation.rare.oracle import ShiftedLink
 from gpusim.simulation.rare.tree import Tree
 from gpusim.simulation.rare.trials import check_shifts, trial_mixture
@@ -139,8 +140,21 @@ def test_conditioned_noise_meets_plain_sampling(law):
     mask, sums = np.array([0, 0, 1, 0], bool), np.random.default_rng(0).uniform(1e-9, 1, (2, 10**6))
     wrong = (law.quantile(sums).sum(axis=0) < 0).mean()
     noise = Conditioned(law, mask, mask * 1e-2, "min_sum", (1, 2))
-    weights = [noise.frame(number)[1] for number in range(1200)]
+    weights = [noise.frame(number, Steps())[1] for number in range(1200)]
     assert np.mean(weights) == pytest.approx(2 * wrong * (1 - wrong), rel=0.14)
+
+
+@pytest.mark.parametrize(("law", "check_node"), [(Awgn(0.6), "min_sum"), (Rayleigh(0.3), "exact")])
+def test_compiled_conditioned_frames_are_the_oracles(law, check_node):
+    mask = gpusim.construct(256, 96, 2).unfrozen
+    noise = Conditioned(law, mask, mask * 1e-5, check_node, (1, 2))
+    (llr, weights), (own_llr, own_weights) = (
+        zip(*(noise.frame(number, steps) for number in range(30)), strict=True)
+        for steps in (Steps(), CompiledSteps())
+    )
+    assert np.array_equal(llr, own_llr) and weights == pytest.approx(own_weights, 1e-9, 0) and any(weights)
+    expected = Steps().index_llrs(llr[0], check_node)
+    assert CompiledSteps().index_llrs(llr[0], check_node) == pytest.approx(expected, abs=1e-11)
 
 
 @pytest.mark.slow
@@ -148,7 +162,7 @@ def test_conditioned_noise_meets_plain_sampling(law):
 def test_long_codes_designed_at_their_point_meet_density_evolution(length, ebn0_db, channel):
     code = gpusim.construct(length, length // 3, ebn0_db, channel=channel)
     counts = rare(code, ebn0_db, channel=channel)
-    assert counts.frames < 4096 and counts.bler < 1e-7
+    assert counts.frames < 8192 and counts.bler < 1e-7
     assert_near(counts, sc_bound(code, ebn0_db=ebn0_db, channel=channel), 0.03)
 
 

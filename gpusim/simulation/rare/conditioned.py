@@ -7,58 +7,22 @@ each node's inputs given its output, and last each channel LLR within its cell. 
 
 import functools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from gpusim.channels import Channel
 from gpusim.decoders.nodes import RULES
 from gpusim.kernels.philox import Key
+from gpusim.simulation.rare.levels import Pairs, Steps, pairs_for
 from gpusim.support.arrays import BoolArray, FloatArray, IntArray
 
 _SLOPE = 0.8
 """The tilt e^(-0.8 x) outweighs the rise of the LLR's density above 0, and still draws what rounding moved there."""
 _CLIPPED = 1e-4
 _LEAST_SHARE = 1e-9
-Rule = Callable[[FloatArray, FloatArray], FloatArray]
-
-
-class _Pairs(NamedTuple):
-    """All pairs of inputs to a node, in order of their rounded output."""
-
-    first: IntArray
-    second: IntArray
-    output: IntArray
-
-
-@functools.lru_cache(256)
-def _pairs(rule: Rule, bins: int, step: float, output_step: float) -> _Pairs:
-    values = step * np.arange(-bins, bins + 1)
-    output = (
-        (np.rint(rule(values[:, None], values) / output_step).clip(-bins, bins) + bins)
-        .astype(np.int16)
-        .ravel()
-    )
-    order = np.argsort(output, kind="stable")
-    first, second = (each.astype(np.int16) for each in np.divmod(order, values.size))
-    return _Pairs(first, second, output[order])
-
-
-class _Level(NamedTuple):
-    pairs: _Pairs
-    joint: FloatArray
-    density: FloatArray
-    """Of the output."""
-
-    def inputs(self, outputs: IntArray, rng: np.random.Generator) -> IntArray:
-        """Drawn given the outputs: the lower halves, then the upper."""
-        scale = np.divide(1, self.density, out=np.zeros_like(self.density), where=self.density > 1e-290)
-        ladder = np.cumsum(self.joint * scale.take(self.pairs.output))  # each possible output adds 1
-        rungs = np.cumsum(scale > 0) - 1
-        chosen = np.searchsorted(ladder, rungs[outputs] + rng.uniform(1e-9, 1 - 1e-9, outputs.size))
-        return np.concatenate([self.pairs.first[chosen], self.pairs.second[chosen]])
+Path = list[tuple[Pairs, FloatArray]]
+"""From the channel to an index: each node, and the density of its inputs."""
 
 
 def _step_for(reach: float, bins: int) -> float:
@@ -106,30 +70,24 @@ class Conditioned:
         return np.cumsum(self._shares)
 
     def _path(
-        self, index: int, bins: int, reach: float, step: float, density: FloatArray
-    ) -> tuple[list[_Level], float]:
-        levels, magnitudes = [], np.abs(np.arange(-bins, bins + 1))
+        self, index: int, reach: float, channel: _Cells, steps: Steps
+    ) -> tuple[Path, float, FloatArray]:
+        """With the grid's step and the density at the index."""
+        step, density, bins = channel.step, channel.masses, channel.masses.size // 2
+        path, magnitudes = [], np.abs(np.arange(-bins, bins + 1))
         for stage in reversed(range(self.unfrozen.size.bit_length() - 1)):
             largest = step * magnitudes[density > _CLIPPED / bins].max(initial=1)
             variable = index >> stage & 1
             output_step = _step_for(min(reach, largest * (1.6 if variable else 1)), bins)
             output_step = output_step if variable or self.check_node != "min_sum" else step
-            pairs = _pairs(np.add if variable else RULES[self.check_node].check_node, bins, step, output_step)
-            joint = density.take(pairs.first) * density.take(pairs.second)
-            density, step = np.bincount(pairs.output, joint, density.size), output_step  # type: ignore[assignment]
-            levels.append(_Level(pairs, joint, density))
-        return levels, step
+            pairs = pairs_for(
+                np.add if variable else RULES[self.check_node].check_node, bins, step, output_step
+            )
+            path.append((pairs, density))
+            density, step = steps.output_density(pairs, density), output_step
+        return path, step, density
 
-    def wrong_indices(self, llr: FloatArray) -> BoolArray:
-        """Where SC would err with all earlier bits right."""
-        rules = RULES[self.check_node]
-        level = llr.astype(float)[:, None]
-        while len(level) > 1:
-            lower, upper = np.split(level, 2)
-            level = np.hstack([rules.check_node(lower, upper), lower + upper])
-        return (level[0].reshape([2] * (llr.size.bit_length() - 1)).T.ravel() < 0) & self.unfrozen
-
-    def frame(self, number: int) -> tuple[FloatArray, float]:
+    def frame(self, number: int, steps: Steps) -> tuple[FloatArray, float]:
         """float32 LLRs (N,) of the zero word, and the weight that the frame has if SC errs on it.
 
         A frame with errors at k indices could be drawn from any of them, so each takes 1 / k of it (Karp and
@@ -141,13 +99,13 @@ class Conditioned:
         bins = 64 if index.bit_count() < 10 else 96
         reach = 12 - 2 * math.log(max(self.errors[index], 1e-100))
         channel = _Cells(self.law, bins, reach)
-        levels, last_step = self._path(index, bins, reach, channel.step, channel.masses)
+        path, last_step, density = self._path(index, reach, channel, steps)
         tilt = np.exp(-_SLOPE * np.maximum(last_step * np.arange(-bins, bins + 1), 0))
-        tilted = np.cumsum(tilt * levels[-1].density)
+        tilted = np.cumsum(tilt * density)
         drawn = np.searchsorted(tilted, [rng.random() * tilted[-1]], side="right")
         cells: IntArray = drawn
-        for level in reversed(levels):
-            cells = level.inputs(cells, rng)
+        for node in reversed(path):
+            cells = steps.inputs(*node, cells, rng.uniform(1e-9, 1 - 1e-9, cells.size))
         llr = channel.within(cells, rng)
-        wrong = self.wrong_indices(llr)
+        wrong = (steps.index_llrs(llr, self.check_node) < 0) & self.unfrozen
         return llr, wrong[index] * tilted[-1] / (tilt[drawn[0]] * self._shares[index] * max(wrong.sum(), 1))

@@ -13,10 +13,12 @@ from gpusim.backends.report import Outcome
 from gpusim.codes.polar.family import PolarFamily
 from gpusim.simulation.decoding import decode_on
 from gpusim.simulation.rare.conditioned import Conditioned
+from gpusim.simulation.rare.levels import steps_for
 from gpusim.simulation.verification import prove
 from gpusim.simulation.workers import check_fits
 
 _FRAMES_AT_ONCE = 16
+_MOST_WORKERS = 8  # more would only wait for the interpreter
 
 
 class _Worker:
@@ -29,9 +31,12 @@ class _Worker:
     ) -> None:
         self._noise, self._code, self._method = noise, code, method
         self._chain = method.decoding(device, budget, code) if device else None
+        self._steps = steps_for(compiled=device is not None)
 
     def _run(self, frames: range, cancel: threading.Event) -> Outcome:
-        drawn = [self._noise.frame(frames[each.start]) for each in pieces(len(frames), 1, cancel)]
+        drawn = [
+            self._noise.frame(frames[each.start], self._steps) for each in pieces(len(frames), 1, cancel)
+        ]
         llr, weights = (np.array(column) for column in zip(*drawn, strict=True))
         if self._chain:
             payload, outcome = decode_on(self._chain, self._code, llr, cancel)
@@ -57,7 +62,7 @@ def conditioned_workers(
 ) -> Sequence[Worker]:
     prove(backend, method, code.shape, None)
     needed = check_fits(backend, code.shape, method) + 8 * _FRAMES_AT_ONCE * code.length
-    shares: Sequence[tuple[Device | None, int]] = backend.shares(needed)[:4] or [
-        (None, 0)
-    ]  # NumPy does the work
-    return [_Worker(noise, code, method, *share) for share in shares]
+    shares = backend.shares(needed)[:_MOST_WORKERS]
+    return [_Worker(noise, code, method, *share) for share in shares] or [
+        _Worker(noise, code, method, None, 0)
+    ]
