@@ -17,6 +17,7 @@ from gpusim.simulation.verification import check_chain, check_decoder, trial_lin
 
 ROOT = Path(__file__).parents[1]
 ENVIRONMENT = {"PYTHONPATH": str(ROOT)}
+THOROUGH = "GPUSIM_TEST_THOROUGH" in os.environ
 CPU_BACKENDS = ["numpy", "native"]
 
 

@@ -29,7 +29,7 @@ def test_a_curve_starts_plain_and_goes_on_to_its_floor(cli):
     assert [name for name, _ in itertools.groupby(estimators)] == ["plain", "rare"]
     assert blers == sorted(blers, reverse=True) and blers[-1] < 1e-12 < blers[-2] and len(blers) < 20
     assert not any(column("out", "flag")) and column("out", "ml_floor")[-1] == pytest.approx(
-        blers[-1], rel=0.25
+        blers[-1], rel=0.25, abs=0
     )
     assert "rare" in Path("out/bler.svg").read_text()
 
@@ -41,7 +41,9 @@ def test_weighted_counts_shard_and_resume_and_stay_apart_from_plain_ones(cli):
     for frames in (2500, 9000):
         cli(*common, f"stop.max_frames={frames}", "output_dir=resumed")
     for name in ("frames", "frame_errors", "bler", "ber", "effective_errors", "largest_share"):
-        assert column("split", name) == pytest.approx(column("whole", name)) == column("resumed", name)
+        assert (
+            column("split", name) == pytest.approx(column("whole", name), 1e-9, 0) == column("resumed", name)
+        )
     cli(*CODE, "ebn0_db=6", "stop.max_frames=777", "output_dir=whole")
     assert sorted(zip(column("whole", "estimator"), column("whole", "frames"), strict=True)) == [
         ("plain", 777),
@@ -83,7 +85,7 @@ def test_the_outside_rates_are_met(cli, reference_data, number):
     (found,) = gpusim.load_results("out").rows
     print(found["bler"], row["bler"], found["frames"], found["seconds"])
     assert not found["flag"] and found["bler"] == pytest.approx(
-        float(row["bler"]), rel=0.2 + float(row["tolerance"])
+        float(row["bler"]), rel=0.2 + float(row["tolerance"]), abs=0
     )
 
 

@@ -17,7 +17,7 @@ class _Launched(Exception):
 
 @functools.cache
 def every_program():
-    """What the self-test loads ahead of its first launches, and the files that take no parameters.
+    """What the self-test loads ahead of its first launches, and the files for the host alone.
 
     A program is left out if an earlier one of its file has shown each of its headers and switches.
     """
@@ -28,8 +28,9 @@ def every_program():
         for case in all_trials(longest=64):
             with contextlib.suppress(_Launched):
                 case.check(backend, 1)
-    root = Path(gpusim.__file__).parent / "kernels"
-    loaded += [program(path.relative_to(root).as_posix()) for path in sorted(root.rglob("*.cpp"))]
+    root = Path(gpusim.__file__).parent
+    for_the_host = [path for path in sorted(root.rglob("*.cpp")) if "EXPORTED" in path.read_text()]
+    loaded += [program(path.relative_to(root).as_posix()) for path in for_the_host]
     seen, chosen = set(), []
     for each in loaded:
         traits = {

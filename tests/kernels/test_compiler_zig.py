@@ -12,6 +12,7 @@ import pytest
 import gpusim
 from gpusim.kernels.compiler import FLAGS, Compiler, bundled_zig, system_compiler
 from tests.emulator.build import kernel_names
+from tests.helpers import THOROUGH
 from tests.kernels.programs import every_program
 
 pytestmark = pytest.mark.skipif(not bundled_zig(), reason="ziglang has no wheel for this machine")
@@ -54,13 +55,16 @@ def test_a_system_compiler_is_preferred_unless_it_is_broken(tmp_path, monkeypatc
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("target", "processor", "magic"),
-    [("x86_64-windows-gnu", "haswell", b"MZ"), ("aarch64-macos", "apple_m1", b"\xcf\xfa\xed\xfe")],
+    ("target", "processor", "options", "magic"),
+    [
+        ("x86_64-windows-gnu", "haswell", *(((), b"MZ") if THOROUGH else (("-c",), b"\x64\x86"))),
+        ("aarch64-macos", "apple_m1", (), b"\xcf\xfa\xed\xfe"),
+    ],
 )
-def test_kernels_build_for_other_systems(target, processor, magic):
-    """They are built and linked, not run."""
+def test_kernels_build_for_other_systems(target, processor, options, magic):
+    """They are not run. Only a thorough run links for Windows, whose C runtime takes Zig minutes to compile."""
     cross = Compiler.of(bundled_zig(), "cc", *FLAGS, "-target", target, f"-mcpu={processor}")
     for each in every_program():
-        library = cross.build(each.text, ("-fvisibility=hidden", *each.defines)).read_bytes()
+        library = cross.build(each.text, ("-fvisibility=hidden", *options, *each.defines)).read_bytes()
         assert library.startswith(magic)
         assert all(name.encode() + b"\0" in library for name in kernel_names(each.text))

@@ -1,5 +1,3 @@
-import os
-
 import pytest
 
 from gpusim import PolarCode
@@ -9,8 +7,8 @@ from gpusim.decoders.scl.compiled import ListPass
 from gpusim.kernels.source import program
 from scripts.offline_cuda import find_nvrtc
 from tests.emulator.build import kernel_names
+from tests.helpers import THOROUGH
 
-THOROUGH = "GPUSIM_TEST_THOROUGH" in os.environ
 PLAIN = {"MAPPED": 0, "SYSTEMATIC": 0, "PRE_TRANSFORMED": 0}
 AWGN = {"CHANNEL": "channels/bpsk.hpp", "FADES": 0}
 QAM = {"CHANNEL": "channels/qam.hpp", "FADES": 1, "LEVEL_BITS": 4, "MAX_LOG": 0}

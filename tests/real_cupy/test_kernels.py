@@ -1,4 +1,4 @@
-"""Every case of the self-test, made small, on real CuPy and NVRTC's PTX."""
+"""The cases of the self-test, made small, on real CuPy and NVRTC's PTX."""
 
 from unittest import mock
 
@@ -7,9 +7,11 @@ import pytest
 from gpusim import TurboCode
 from gpusim.backends import cuda
 from gpusim.backends.protocol import NumpyBackend
+from gpusim.decoders.polar_method import PolarMethod
 from gpusim.decoders.turbo.part import LogMap
 from gpusim.simulation.trials import all_trials
 from tests import real_cupy
+from tests.helpers import THOROUGH
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("needs_real_cupy")]
 
@@ -17,10 +19,22 @@ LONGEST = 32  # the interpreter runs some 10^4 of a warp's instructions a second
 
 
 def small_cases():
-    """A list decoder alone is left out: it runs the kernel of its chain, between those that SC alone runs."""
-    with mock.patch.object(LogMap, "trial_code", return_value=(TurboCode(40, iterations=2), -1.5)):
-        cases = list(all_trials(LONGEST))
-    return [case for case in cases if "list_size=1 " in case.name or not case.name.endswith(", decoder")]
+    """At an Eb/N0 where frames of this length soon fail."""
+    with (
+        mock.patch.object(LogMap, "trial_code", return_value=(TurboCode(40, iterations=2), -1.5)),
+        mock.patch.object(PolarMethod, "trial_ebn0_db", -0.5),
+    ):
+        cases = {case.name: case for case in all_trials(LONGEST)}
+
+    def repeats_a_family(name):
+        """A decoder alone runs the kernel of its chain, and the check node is the same source in each decoder."""
+        if name.endswith(", decoder") and name.replace(", decoder", ", chain") in cases:
+            return not name.startswith("length=16 ")  # once, for the kernels that load and store
+        return "check_node=exact" in name and not any(
+            f"decoder={own} " in name for own in ("sc", "scl", "log_map")
+        )
+
+    return [case for name, case in cases.items() if THOROUGH or not repeats_a_family(name)]
 
 
 def verdict_on(case, frames):

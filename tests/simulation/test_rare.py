@@ -41,6 +41,12 @@ def test_the_kernels_draw_and_weigh_the_oracles_frames(code, stage):
     assert verdict.differing == 0 < verdict.wrong
 
 
+@pytest.mark.slow
+def test_an_equal_segmented_code_finds_its_blocks_in_the_first_ones_tables():
+    for _ in range(2):
+        assert check_shifts(NRCode("uplink", 361, 1093), Bpsk(0.5, 1), NativeBackend(1), 8).differing == 0
+
+
 @pytest.mark.parametrize(("code", "stage"), CASES)
 def test_weighted_frames_have_the_channels_own_law(code, stage):
     link, frames = ShiftedLink(trial_mixture(code, stage), (3, 4)), np.arange(6000, dtype=np.uint64)
@@ -81,7 +87,9 @@ def test_a_repetition_code_meets_its_closed_form(backend, ebn0_db, settings, bra
     assert truth < 1e-11 and counts.bler_high / counts.bler_low < 1.09
     assert_near(counts, truth)
     assert (
-        counts.per_frame("bit_errors") == counts.per_frame("undetected_errors") == pytest.approx(counts.bler)
+        counts.per_frame("bit_errors")
+        == counts.per_frame("undetected_errors")
+        == pytest.approx(counts.bler, 1e-9, 0)
     )
 
 
@@ -167,7 +175,7 @@ def test_long_codes_designed_at_their_point_meet_density_evolution(length, ebn0_
 
 
 def sums(counts):
-    return pytest.approx((counts.frames, counts.frame_errors, *dataclasses.astuple(counts.weights)))
+    return pytest.approx((counts.frames, counts.frame_errors, *dataclasses.astuple(counts.weights)), 1e-9, 0)
 
 
 def test_threads_change_nothing():

@@ -21,7 +21,7 @@ def assert_covers(truth, *point):
     held = np.mean([each.bler_low <= truth <= each.bler_high for each in runs])
     mean, widths = np.mean([each.bler for each in runs]), [each.bler_high / each.bler_low for each in runs]
     print(f"held {held:.3f}, mean over truth {mean / truth:.3f}, median width {np.median(widths):.2f}")
-    assert held >= 0.9 and max(widths) < 1.5 and mean == pytest.approx(truth, rel=0.05)
+    assert held >= 0.9 and max(widths) < 1.5 and mean / truth == pytest.approx(1, rel=0.05)
 
 
 def test_sc():

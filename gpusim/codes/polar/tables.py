@@ -68,6 +68,7 @@ def _block_table(block: Block, first_draw: int, mapping: Words, has_sibling: boo
 @dataclass(frozen=True, eq=False)
 class BlockTables:
     block: Block
+    number: int
     table: Words
     parameters: Parameters
     """What the kernels around a decoder are compiled for, so that a plain code pays for nothing."""
@@ -105,7 +106,9 @@ def code_tables(code: PolarFamily, interleaved: bool) -> list[BlockTables]:
             table = joined(table, _block_table(code.blocks[1 - number], draws[1 - number], nothing, False))
         flags = {"SYSTEMATIC": block.systematic, "PRE_TRANSFORMED": bool(block.pre_transform)}
         result.append(
-            BlockTables(block, table, {"MAPPED": sources is not None, **flags}, first_bit, code.length)
+            BlockTables(
+                block, number, table, {"MAPPED": sources is not None, **flags}, first_bit, code.length
+            )
         )
         first_bit += block.info_bits
     return result

@@ -34,10 +34,7 @@ class ShiftedSender(Sender):
         self.program = program(
             "simulation/rare/kernel.cpp", FADES=self.parameters["FADES"], **ends.tables.parameters
         )
-        block = (
-            mixture.family.tree.code.blocks.index(ends.tables.block) if ends.tables.first_payload_bit else 0
-        )
-        self._mixture, self._schedule = map(ends.device.upload, mixture_tables(mixture, block))
+        self._mixture, self._schedule = map(ends.device.upload, mixture_tables(mixture, ends.tables.number))
 
     def buffers(self, frames: int) -> tuple[Buffer, ...]:
         rows = self.ends.rows
