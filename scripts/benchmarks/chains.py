@@ -1,14 +1,12 @@
 """Times whole chains: random payload, CRC, encoder, noise, decoder, comparison."""
 
 import dataclasses
-import os
 import statistics
 import tempfile
 import timeit
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import numpy as np
 
@@ -59,14 +57,6 @@ class Runner:
         return counts.frames / counts.seconds
 
 
-def with_avx2(runner: Runner) -> Callable[[int], float]:
-    def run(seed: int) -> float:
-        with mock.patch.dict(os.environ, GPUSIM_CXXFLAGS="-march=haswell"):
-            return runner(seed)
-
-    return run
-
-
 def in_turn(runners: Mapping[str, Callable[[int], float]], rounds: int) -> dict[str, list[float]]:
     timed = [[runner(seed) for runner in runners.values()] for seed in range(1, rounds + 1)]
     return dict(zip(runners, map(list, zip(*timed, strict=True)), strict=True))
@@ -99,8 +89,6 @@ def against_aff3ct(cases: Sequence[Case], plan: Plan, backends: Sequence[str]) -
         runners: dict[str, Callable[[int], float]] = {"native": ours} if "native" in backends else {}
         if "native" in backends and "channel_bits" in settings_of(case.decoder.name):
             runners["16-bit"] = Runner(case.in_fixed_point(), plan)
-        if "native" in backends and "AVX-512" in open_backend("native", 1).description:
-            runners["AVX2"] = with_avx2(Runner(case, plan))
         if "cupy" in backends:
             runners["cupy"] = Runner(case, plan, backend="cupy")
         with tempfile.TemporaryDirectory() as folder:
@@ -121,8 +109,8 @@ def against_aff3ct(cases: Sequence[Case], plan: Plan, backends: Sequence[str]) -
         row = {"case": case.name, **{name: median_rate(values) for name, values in rates.items()}}
         row |= {f"native / {name}": ratio(rates["native"], rates[name]) for name in rates if "AFF3CT" in name}
         if chosen:
-            ours_too = [name for name in ("16-bit", "AVX2") if name in rates]
-            row |= {f"{name} / AFF3CT": ratio(rates[name], rates["AFF3CT"]) for name in ours_too}
+            if "16-bit" in rates:
+                row["16-bit / AFF3CT"] = ratio(rates["16-bit"], rates["AFF3CT"])
             row["AFF3CT's setting"] = described(chosen)
         yield row
 

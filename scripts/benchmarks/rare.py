@@ -28,7 +28,7 @@ CASES = [
 
 
 def against_plain(plan: Plan) -> Table:
-    """The seconds hold the pilot and the bounds, but not construction or compiling.
+    """The seconds are the whole call's: the pilot, the bounds, and compiling if the cache lacks a kernel.
 
     The plain time is extrapolated from the plain chain's measured rate.
     """

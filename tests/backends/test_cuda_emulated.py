@@ -30,7 +30,7 @@ from tests.emulator import arrays, devices, stand_in
 from tests.emulator.stand_in import make_cupy
 from tests.helpers import ROOT, assert_trial_passes, noisy_frames
 
-# The number of multiprocessors sets how many warps share a frame: here from 1 to 16, odd numbers too.
+# The number of multiprocessors sets how many warps share a frame: here from 1 to 16.
 CASES = {
     "sc-short": (8, Decoder(), "awgn", 600, 1),
     "sc-long": (2048, Decoder(), "rayleigh", 70, 3),
