@@ -16,6 +16,7 @@ from scripts.benchmarks.cases import Case
 
 _FAST_CHAIN = "--src-implem FAST --mdm-implem FAST --chn-implem FAST --ter-freq 0 -t 1 -e 1000000000"
 _CRCS = {"crc16": "16-CCITT", "crc32": "32-GZIP"}
+_PRUNING_LOSS = 3
 
 
 class Timing(NamedTuple):
@@ -87,19 +88,20 @@ class Peer:
         )
 
     def fastest(self, candidates: Sequence[str], seconds: float, ours: Counts) -> str:
-        """A variant is left out only where its BLER is surely above ours, so any doubt favours AFF3CT."""
-        rates = {}
-        for variant in candidates:
-            timing = self.run(variant, seconds)
-            if timing and not loses_bler(timing.counts, ours):
-                rates[variant] = timing.rate
-        if not rates:
-            raise SystemExit(f"AFF3CT has no setting that runs {self._case.name} at gpusim's BLER.")
-        return max(rates, key=rates.__getitem__)
+        """A variant is left out only where its BLER is surely above that of the first, which is float32.
+
+        That one may lie above gpusim's, since AFF3CT prunes its lists; but not so far as another code's would.
+        """
+        timings = {variant: timing for variant in candidates if (timing := self.run(variant, seconds))}
+        first = next(iter(timings.values()), None)
+        if first is None or first.counts.bler_low > _PRUNING_LOSS * ours.bler_high:
+            raise SystemExit(f"AFF3CT has no setting that runs {self._case.name} near gpusim's BLER.")
+        kept = [variant for variant in timings if not loses_bler(timings[variant].counts, first.counts)]
+        return max(kept, key=lambda variant: timings[variant].rate)
 
 
-def loses_bler(theirs: Counts, ours: Counts) -> bool:
-    table = [[counts.frame_errors, counts.frames - counts.frame_errors] for counts in (theirs, ours)]
+def loses_bler(these: Counts, those: Counts) -> bool:
+    table = [[counts.frame_errors, counts.frames - counts.frame_errors] for counts in (these, those)]
     return stats.fisher_exact(table, alternative="greater").pvalue < 1e-3
 
 
