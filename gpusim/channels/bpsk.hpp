@@ -38,7 +38,9 @@ INLINE void draw_llrs(const Philox& philox, const u32* channel, int first, Rows<
     add_signal<COUNT>(philox, channel, first, code_bits, fades, radius, direction, out);
 }
 
-STAGE void receive(const Philox philox, const u32* channel, int count, Rows<Word> code_bits, Rows<Real> llr) {
+// The LLRs of `count` bits from bit `offset` on, which is a multiple of 32, into the first rows of `llr`.
+STAGE void receive_part(const Philox philox, const u32* channel, int offset, int count, Rows<Word> code_bits,
+                        Rows<Real> llr) {
     const u32 table[] = {channel[0], channel[1], channel[2]};  // read once
     Fades fades;
     if constexpr (LANES == 8) {
@@ -50,21 +52,26 @@ STAGE void receive(const Philox philox, const u32* channel, int count, Rows<Word
         for (int start = 0; start < count; start += RUN) {
             const int pairs = count - start < RUN ? (count - start + 31) / 32 * 16 : RUN / 2;
             NO_UNROLL for (int i = 0; i < pairs; i += 16) {
-                draw_uniforms<4>(philox, start / 8 + i / 4, random + i, square + i);
+                draw_uniforms<4>(philox, (offset + start) / 8 + i / 4, random + i, square + i);
             }
             NO_UNROLL for (int i = 0; i < pairs; i += 4) to_squares(square + i);
             NO_UNROLL for (int i = 0, first = start; i < pairs; i += 4, first += 8) {
                 Real radius[4], direction[8];
                 to_polar(random + i, square + i, radius, direction);
-                add_signal<8>(philox, table, first, code_bits, fades, radius, direction, llr + first);
+                add_signal<8>(philox, table, offset + first, code_bits, fades, radius, direction,
+                              llr + first);
             }
         }
     } else {
         // The loop's body is kept small enough for a CPU's cache of decoded instructions.
         constexpr int COUNT = INTERLEAVE > 1 && !FADES ? 16 : 8;
         NO_UNROLL for (int first = COUNT * team_rank(); first < count; first += COUNT * team_size()) {
-            draw_llrs<COUNT>(philox, table, first, code_bits, fades, llr + first);
+            draw_llrs<COUNT>(philox, table, offset + first, code_bits, fades, llr + first);
         }
     }
     team_sync();
+}
+
+STAGE void receive(const Philox philox, const u32* channel, int count, Rows<Word> code_bits, Rows<Real> llr) {
+    receive_part(philox, channel, 0, count, code_bits, llr);
 }

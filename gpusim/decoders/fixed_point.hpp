@@ -54,3 +54,7 @@ INLINE Word from_split_order(Word bits) {
     bits = swap_bits(swap_bits(bits, 8, 0x0000ff00u), 4, 0x00f000f0u);
     return swap_bits(swap_bits(bits, 2, 0x0c0c0c0cu), 1, 0x22222222u);
 }
+INLINE Word to_split_order(Word bits) {
+    bits = swap_bits(swap_bits(bits, 1, 0x22222222u), 2, 0x0c0c0c0cu);
+    return swap_bits(swap_bits(bits, 4, 0x00f000f0u), 8, 0x0000ff00u);
+}

@@ -82,6 +82,19 @@ def test_the_whole_chain_equals_the_oracle(length):
     assert_trial_passes(NativeBackend(1), length, WIDE, "awgn", 150)
 
 
+@pytest.mark.parametrize("decoder", [WIDE, NARROW], ids=["wide", "narrow"])
+@pytest.mark.parametrize(("length", "ebn0_db"), [(16, 1), (128, 2), (512, 2)])
+def test_ml_errors_are_judged_on_the_true_llrs(decoder, length, ebn0_db):
+    code, frames = gpusim.construct(length, length // 2, 0), 4000
+    payload, llr = gpusim.draw_frames(code, ebn0_db, np.arange(frames), backend="native")
+    sent, decided = (
+        gpusim.encode(code, each) for each in (payload, gpusim.decode(code, llr, decoder).payload)
+    )
+    leads = (llr * (1.0 - 2 * sent) * (sent != decided)).sum(axis=1)
+    counts = gpusim.simulate(code, ebn0_db, decoder, stop=gpusim.Stop(None, frames), backend="native")
+    assert counts.ml_errors == (leads < 0).sum() > 20
+
+
 @pytest.mark.parametrize(
     ("given", "widths"),
     [

@@ -45,6 +45,12 @@ struct StoredLlrs {
     INLINE void load(int first, Real* out) const {
         UNROLL for (int i = 0; i < BLOCK; i++) out[i] = (llr + first)[i];
     }
+
+    // Calls action(first, count, llrs) for runs of them that make up `length`.
+    template <class Action>
+    INLINE void in_runs(int length, Action action) const {
+        action(0, length, *this);
+    }
 };
 
 INLINE void pad_short_code(PolarCode code, Rows<Real> llr) {

@@ -28,6 +28,12 @@ STAGE Mask is_likelier(int rows, Channel channel, Rows<Word> sent, Rows<Word> de
     return lead < size * -1e-5f;
 }
 
+// Those of `wanted` for which is_likelier may hold. A source of LLRs that are costly to read has its own.
+template <class Channel>
+INLINE Mask may_be_likelier(int, const Channel&, Rows<Word>, Rows<Word>, Mask wanted) {
+    return wanted;
+}
+
 // Reports the frames whose payload is wrong or whose CRC fails. Overwrites `decided`.
 template <class Channel>
 INLINE void compare(PolarCode code, Channel llr, Rows<Word> sent, Rows<Word> decided, int group,
@@ -39,7 +45,8 @@ INLINE void compare(PolarCode code, Channel llr, Rows<Word> sent, Rows<Word> dec
         Word verdict = word(0);
         if (team_rank() == 0) {
             verdict = all_ones_if(fails_crc(code, decided)) & CRC_FAILED;
-            verdict |= all_ones_if(is_likelier(rows, llr, sent, decided, verdict == 0u)) & LIKELIER;
+            const Mask wanted = may_be_likelier(rows, llr, sent, decided, verdict == 0u);
+            verdict |= all_ones_if(is_likelier(rows, llr, sent, decided, wanted)) & LIKELIER;
         }
         team_sync();
         for (int row = team_rank(); row < rows; row += team_size()) decided[row] ^= sent[row];

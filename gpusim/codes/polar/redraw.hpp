@@ -1,11 +1,12 @@
-// Channel LLRs that are drawn again whenever they are read. On a GPU that costs less than storing them.
+// Channel LLRs that are drawn again whenever they are read. That costs less than storing them on a GPU, and
+// for a decoder that keeps its own copy, which says so by defining COPIES_LLRS.
 // It takes a code with no mapping, and a channel that defines HAS_DRAW_LLRS, as channels/bpsk.hpp does.
-// Sender.redraws of launches.py has the same condition.
+// Sender.redraws of launches.py has the same condition for a GPU.
 #pragma once
 
 #include "codes/polar/send.hpp"
 
-#if defined(__CUDACC__) && defined(HAS_DRAW_LLRS) && !MAPPED
+#if (defined(__CUDACC__) || defined(COPIES_LLRS)) && defined(HAS_DRAW_LLRS) && !MAPPED
 
 struct DrawnLlrs {
     static constexpr int BLOCK = 8;
@@ -19,6 +20,19 @@ struct DrawnLlrs {
         draw_llrs<BLOCK>(philox, channel, first, sent, fades, out);
         if (first + BLOCK <= true_length) return;
         UNROLL for (int i = 0; i < BLOCK; i++) out[i] = first + i < true_length ? out[i] : real(CERTAIN);
+    }
+
+    // As StoredLlrs has it, for a CPU. A run stays in its first cache.
+    template <class Action>
+    INLINE void in_runs(int length, Action action) const {
+        constexpr int RUN = 256;
+        Real run[RUN];
+        for (int first = 0; first < length; first += RUN) {
+            const int count = length < RUN ? length : RUN;
+            receive_part(philox, channel, first, count, sent, {run});
+            for (int i = true_length; i < count; i++) run[i] = real(CERTAIN);
+            action(first, count, StoredLlrs{{run}});
+        }
     }
 };
 

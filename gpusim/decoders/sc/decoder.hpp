@@ -136,13 +136,19 @@ STAGE void follow(const u32* schedule, Root root, Rows<Llr> scratch, Rows<Word> 
 
 // A GPU quantises the channel's LLRs each time that it reads them. A CPU does so once, into as much room
 // again behind `scratch`.
+INLINE Rows<Llr> quantised_root(int length, Rows<Llr> scratch) { return scratch + length / PER_ROW; }
+
 template <class Channel>
 INLINE void decode_sc(const u32* schedule, int length, Channel channel, Rows<Llr> scratch, Rows<Word> bits) {
     if constexpr (LANES == 32) {
         follow(schedule, AtRoot<Channel>{channel}, scratch, bits);
-    } else {
-        const Rows<Llr> root = FIXED ? scratch + length / PER_ROW : llrs_in(channel.llr);
-        if constexpr (FIXED) copy_rows(AtRoot<Channel>{channel}, length / PER_ROW, root);
+    } else if constexpr (FIXED) {
+        const Rows<Llr> root = quantised_root(length, scratch);
+        channel.in_runs(length, [&](int first, int count, auto run) INLINE_LAMBDA {
+            copy_rows(AtRoot<decltype(run)>{run}, count / PER_ROW, root + first / PER_ROW);
+        });
         follow(schedule, InScratch{root}, scratch, bits);
+    } else {
+        follow(schedule, InScratch{llrs_in(channel.llr)}, scratch, bits);
     }
 }

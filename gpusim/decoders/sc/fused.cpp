@@ -1,8 +1,6 @@
 // The whole chain of the SC decoder in one kernel. Each team takes groups of LANES frames in turn.
 // It has a group's room in each of the arrays that the chain's separate kernels would hand on.
-#include "codes/polar/compare.hpp"
-#include "codes/polar/redraw.hpp"
-#include "decoders/sc/decoder.hpp"
+#include "decoders/sc/received.hpp"
 
 ROOMY_KERNEL simulate_frames(const u32* table, const u32* channel, u32 key0, u32 key1, u64 first, u64 step,
                              int count, float* send_reals, u32* send_words, u32* all_sent, float* llrs,
@@ -18,6 +16,6 @@ ROOMY_KERNEL simulate_frames(const u32* table, const u32* channel, u32 key0, u32
         const auto received = send_lazily(code, frames.generator(key0, key1, group), channel,
                                           {code, send_reals, send_words, team_index()}, sent, llr);
         decode_sc(schedule, code.length(), received, scratch, decided);
-        compare(code, received, sent, decided, group, count, report);
+        compare(code, after_decoding(received, code.length(), scratch), sent, decided, group, count, report);
     }
 }
