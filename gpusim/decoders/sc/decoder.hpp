@@ -7,6 +7,7 @@
 // warps of a team share each step's rows; the first alone decodes the nodes of 64.
 #pragma once
 
+#include "codes/polar/code.hpp"
 #include "decoders/sc/descent.hpp"
 #include "decoders/sc/subtree.hpp"
 
@@ -144,8 +145,8 @@ INLINE void decode_sc(const u32* schedule, int length, Channel channel, Rows<Llr
         follow(schedule, AtRoot<Channel>{channel}, scratch, bits);
     } else if constexpr (FIXED) {
         const Rows<Llr> root = quantised_root(length, scratch);
-        channel.in_runs(length, [&](int first, int count, auto run) INLINE_LAMBDA {
-            copy_rows(AtRoot<decltype(run)>{run}, count / PER_ROW, root + first / PER_ROW);
+        channel.in_runs(length, [&](int first, int count, StoredLlrs run) INLINE_LAMBDA {
+            copy_rows(AtRoot<StoredLlrs>{run}, count / PER_ROW, root + first / PER_ROW);
         });
         follow(schedule, InScratch{root}, scratch, bits);
     } else {
