@@ -29,11 +29,13 @@ _SAMPLE_SECONDS = 0.02
 
 # Ends the process as the engine is about to simulate its first frame.
 _UP_TO_THE_FIRST_FRAME = """
-import os, sys
-from gpusim.cli.main import main
+import os, runpy, sys
 from gpusim.simulation.engine import PointRun
 PointRun.run = lambda *_: os._exit(0)
-sys.exit(main() or 1)
+try:
+    runpy.run_module("gpusim", run_name="__main__")
+finally:
+    sys.exit(1)
 """
 _ONE_RATE = """
 import json, sys

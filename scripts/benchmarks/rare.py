@@ -23,7 +23,7 @@ CASES = [
     (Design(1024, 512, crc="crc16", design_ebn0_db=2.5), _ADAPTIVE, 3.0),
     (*_HIGH_RATE, 4.25),
     (*_HIGH_RATE, 4.75),
-    (Design(2**18, 87381), _SC, 1.2),
+    (Design(2**18, 87381), _SC, 1.3),
 ]
 
 
