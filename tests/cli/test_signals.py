@@ -9,6 +9,7 @@ import time
 import psutil
 import pytest
 
+import gpusim
 from tests.helpers import read_csv, start_gpusim
 
 pytestmark = pytest.mark.slow
@@ -41,6 +42,10 @@ def alive(processes):
 def frames(folder):
     table = folder / "out/results.csv"
     return [int(row["frames"]) for row in read_csv(table)] if table.exists() else []
+
+
+def counted(folder):
+    return sorted(row["frames"] for row in gpusim.load_results(*folder.glob("out/counts/p*.json")).rows)
 
 
 def own_group():
@@ -78,12 +83,14 @@ def test_every_job_saves_and_no_process_stays(sweep, tmp_path, launcher, send, n
     process = sweep(*f"launcher={launcher}".split())
     until(lambda: len(frames(tmp_path)) == 2)
     family, saved = psutil.Process(process.pid).children(recursive=True), frames(tmp_path)
+    (tmp_path / "out/bler.svg").touch()  # as if a job had just drawn it
     time.sleep(0.5)
     send(process.pid, number)
     _, errors = process.communicate(timeout=120)
     until(lambda: not alive(family))
     assert all(last > before for last, before in zip(frames(tmp_path), saved, strict=True))
-    assert (tmp_path / "out/bler.svg").is_file() and not list(tmp_path.glob("gpusim-*"))
+    assert sorted(frames(tmp_path)) == counted(tmp_path)
+    assert (tmp_path / "out/bler.svg").stat().st_size and not list(tmp_path.glob("gpusim-*"))
     if number != signal.SIGKILL:
         assert process.returncode == 128 + number and "Traceback" not in errors, errors
 
@@ -101,7 +108,8 @@ def test_workers_that_are_still_starting_go_too(sweep, send, number):
     assert number == signal.SIGKILL or "Traceback" not in errors, errors
 
 
-def test_preemption_saves_and_requeues(sweep, tmp_path):
+@pytest.fixture
+def slurm(tmp_path):
     """submitit's Slurm job, with scripts in the place of sbatch, srun and scontrol."""
     job = "SLURM_JOB_ID=7 SLURM_NTASKS=1 SLURM_JOB_NUM_NODES=1 SLURM_NODEID=0 SLURM_PROCID=0 SLURM_LOCALID=0"
     scripts = {
@@ -114,7 +122,22 @@ def test_preemption_saves_and_requeues(sweep, tmp_path):
     for name, script in scripts.items():
         (tmp_path / "bin" / name).write_text(f"#!/bin/sh\n{script}\n")
         (tmp_path / "bin" / name).chmod(0o755)
-    sweep("launcher=slurm", "ebn0_db=4", env={"PATH": f"{tmp_path}/bin:{os.environ['PATH']}"})
+    return {"PATH": f"{tmp_path}/bin:{os.environ['PATH']}"}
+
+
+def test_a_short_job_that_outlives_the_command_is_in_the_table(sweep, slurm, tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/bler.svg").touch()  # as if another job had just drawn it
+    process = sweep("launcher=slurm", "ebn0_db=[3,4]", "stop.max_seconds=0.2", env=slurm)
+    pid = tmp_path / "pid"
+    worker = psutil.Process(int(until(lambda: pid.exists() and pid.read_text())))
+    process.kill()
+    until(lambda: not alive([worker]))
+    assert len(counted(tmp_path)) == 2 and sorted(frames(tmp_path)) == counted(tmp_path)
+
+
+def test_preemption_saves_and_requeues(sweep, slurm, tmp_path):
+    sweep("launcher=slurm", "ebn0_db=4", env=slurm)
     until(lambda: frames(tmp_path))
     worker, plot = psutil.Process(int((tmp_path / "pid").read_text())), tmp_path / "out/bler.svg"
     worker.terminate()

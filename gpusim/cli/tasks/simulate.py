@@ -2,6 +2,8 @@
 
 import functools
 import logging
+import os
+import sys
 import time
 from pathlib import Path
 from typing import Any
@@ -9,7 +11,7 @@ from typing import Any
 from gpusim.backends.selection import select_backend
 from gpusim.campaigns import publishing
 from gpusim.campaigns.curve import simulate_curve
-from gpusim.cli import deferred
+from gpusim.cli import deferred, guardian, jobs
 from gpusim.cli.settings import Settings
 from gpusim.cli.tables import print_results
 from gpusim.construction.fixed_design import FixedDesign
@@ -34,9 +36,12 @@ def _publish(settings: Settings, started: float, folder: Path) -> None:
     if not settings.sweep:
         return publishing.publish(folder, settings.plot)
     deferred.publish_at_the_end(folder, settings.plot)
-    # A cluster's jobs may outlive the command, so one that took long leaves nothing to it.
-    if time.monotonic() - started > publishing.STALE_SECONDS:
+    # A launcher's jobs may outlive the command, so one that took long or was stopped leaves nothing to it.
+    stopped = not jobs.in_command and isinstance(sys.exception(), KeyboardInterrupt)
+    if stopped or time.monotonic() - started > publishing.STALE_SECONDS:
         return publishing.publish(folder, settings.plot)
+    if not jobs.in_command and guardian.VARIABLE not in os.environ:  # nothing stops it when the command goes
+        Store(folder).tabulate()
     return publishing.publish_if_stale(folder, settings.plot)
 
 
