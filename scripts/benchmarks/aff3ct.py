@@ -16,7 +16,9 @@ from scripts.benchmarks.cases import Case
 
 _FAST_CHAIN = "--src-implem FAST --mdm-implem FAST --chn-implem FAST --ter-freq 0 -t 1 -e 1000000000"
 _CRCS = {"crc16": "16-CCITT", "crc32": "32-GZIP"}
-_PRUNING_LOSS = 3
+_NO_PARITY_NODES = " --dec-polar-nodes {R0,R0L,R1,REP,REPL}"
+_ANOTHER_CODES_BLER = 2
+"""Times gpusim's, at the least."""
 
 
 class Timing(NamedTuple):
@@ -90,11 +92,14 @@ class Peer:
     def fastest(self, candidates: Sequence[str], seconds: float, ours: Counts) -> str:
         """A variant is left out only where its BLER is surely above that of the first, which is float32.
 
-        That one may lie above gpusim's, since AFF3CT prunes its lists; but not so far as another code's would.
+        That one may lie several times above gpusim's, since AFF3CT prunes its lists' parity nodes. So a run
+        without that pruning shows that both have the same code.
         """
         timings = {variant: timing for variant in candidates if (timing := self.run(variant, seconds))}
-        first = next(iter(timings.values()), None)
-        if first is None or first.counts.bler_low > _PRUNING_LOSS * ours.bler_high:
+        first = unpruned = next(iter(timings.values()), None)
+        if self._case.decoder.list_size > 1:
+            unpruned = self.run(candidates[0] + _NO_PARITY_NODES, seconds)
+        if not (first and unpruned) or unpruned.counts.bler_low > _ANOTHER_CODES_BLER * ours.bler_high:
             raise SystemExit(f"AFF3CT has no setting that runs {self._case.name} near gpusim's BLER.")
         kept = [variant for variant in timings if not loses_bler(timings[variant].counts, first.counts)]
         return max(kept, key=lambda variant: timings[variant].rate)
