@@ -77,3 +77,15 @@ def test_a_gpu_keeps_the_root_and_the_small_nodes_out_of_its_memory():
     """Of 256 positions, the two nodes of 128 alone are written once and read twice; bits add a little."""
     llr_bytes = 3 * 4 * 256
     assert llr_bytes < counted_bytes(gpusim.construct(256, 128, 6), 6, Sc()) < 1.5 * llr_bytes
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("channel", "ebn0_db"), [("awgn", 9.6), ("rayleigh", 46)])
+def test_a_long_codes_ml_errors_are_judged_on_the_llrs_that_sc_overwrote(channel, ebn0_db):
+    code, settings = gpusim.construct(2**20, 2**20 - 60, 8, channel=channel), {"backend": "native"}
+    counts = gpusim.simulate(code, ebn0_db, channel=channel, stop=gpusim.Stop(None, 24), **settings)
+    payload, llr = gpusim.draw_frames(code, ebn0_db, range(24), channel=channel, **settings)
+    decided = gpusim.decode(code, llr, **settings).payload
+    lead = np.sum(llr * (gpusim.encode(code, decided) - gpusim.encode(code, payload).astype(float)), axis=1)
+    assert (counts.bit_errors, counts.ml_errors) == ((decided != payload).sum(), (lead < 0).sum())
+    assert counts.ml_errors < counts.frame_errors

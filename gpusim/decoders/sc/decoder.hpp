@@ -83,14 +83,23 @@ INLINE void copy_rows(Source source, int count, Rows<Llr> out) {
     }
 }
 
+// With `in_place`, a CPU lets the root's right child overwrite the root too, where it then stays.
 template <class Root>
-STAGE void follow(const u32* schedule, Root root, Rows<Llr> scratch, Rows<Word> all_bits) {
+STAGE void follow(const u32* schedule, Root root, Rows<Llr> scratch, Rows<Word> all_bits,
+                  bool in_place = false) {
+    u32 first_in_root = ~0u;
+    const auto at = [&](u32 place) INLINE_LAMBDA {
+        if constexpr (LANES < 32 && !FIXED) {
+            if (place >= first_in_root) return root.llr + place;
+        }
+        return scratch + place / PER_ROW;
+    };
     for (const Step* step = reinterpret_cast<const Step*>(schedule);; step++) {
         const u32 code = step->op_side_stage;
         const Op op = static_cast<Op>(code & 0xf);
         const Side side = static_cast<Side>(code >> 4 & 0xf);
         const int words = 1 << (code >> 8) >> 5, half = words * WORD_ROWS / 2;
-        const Rows<Llr> node = scratch + step->node / PER_ROW;
+        const Rows<Llr> node = at(step->node);
         const Rows<Word> bits = all_bits + step->row;
         switch (op) {
             case Op::STOP:
@@ -102,7 +111,8 @@ STAGE void follow(const u32* schedule, Root root, Rows<Llr> scratch, Rows<Word> 
                 return;
             case Op::CHILD:
             case Op::CHILD_THEN_LEFT: {
-                const Rows<Llr> child = (side == Side::LEFT ? scratch : node) + half;
+                Rows<Llr> child = (side == Side::LEFT ? scratch : node) + half;
+                if (in_place && !step->node && side != Side::LEFT) child = at(first_in_root = half);
                 const bool then_left = op == Op::CHILD_THEN_LEFT;
                 if constexpr (LANES < 32) {
                     child_step(step->node ? InScratch{node} : root, side, then_left, half, bits, child,
@@ -140,7 +150,8 @@ STAGE void follow(const u32* schedule, Root root, Rows<Llr> scratch, Rows<Word> 
 INLINE Rows<Llr> quantised_root(int length, Rows<Llr> scratch) { return scratch + length / PER_ROW; }
 
 template <class Channel>
-INLINE void decode_sc(const u32* schedule, int length, Channel channel, Rows<Llr> scratch, Rows<Word> bits) {
+INLINE void decode_sc(const u32* schedule, int length, Channel channel, Rows<Llr> scratch, Rows<Word> bits,
+                      bool in_place = false) {
     if constexpr (LANES == 32) {
         follow(schedule, AtRoot<Channel>{channel}, scratch, bits);
     } else if constexpr (FIXED) {
@@ -150,6 +161,6 @@ INLINE void decode_sc(const u32* schedule, int length, Channel channel, Rows<Llr
         });
         follow(schedule, InScratch{root}, scratch, bits);
     } else {
-        follow(schedule, InScratch{llrs_in(channel.llr)}, scratch, bits);
+        follow(schedule, InScratch{llrs_in(channel.llr)}, scratch, bits, in_place);
     }
 }

@@ -13,9 +13,12 @@ ROOMY_KERNEL simulate_frames(const u32* table, const u32* channel, u32 key0, u32
     const Rows<Llr> scratch = llrs_in(rows_of(reals)) + WORD_ROWS * own_rows;
     const Rows<Word> sent = rows_of(all_sent) + own_rows, decided = rows_of(codewords) + own_rows;
     for (int group = team_index(); group < frames.groups(); group += team_count()) {
-        const auto received = send_lazily(code, frames.generator(key0, key1, group), channel,
-                                          {code, send_reals, send_words, team_index()}, sent, llr);
-        decode_sc(schedule, code.length(), received, scratch, decided);
+        const Philox philox = frames.generator(key0, key1, group);
+        const auto received =
+            send_lazily(code, philox, channel, {code, send_reals, send_words, team_index()}, sent, llr);
+        const bool in_place = overwrites_llrs(code.length());
+        decode_sc(schedule, code.length(), received, scratch, decided, in_place);
+        if (in_place) restore_llrs(code.rows(), philox, channel, sent, decided, llr);
         compare(code, after_decoding(received, code.length(), scratch), sent, decided, group, count, report);
     }
 }

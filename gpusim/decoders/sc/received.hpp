@@ -1,5 +1,6 @@
 // The channel's LLRs in SC's whole chain. In fixed point a CPU stores only the quantised ones. These settle
 // for most wrong frames that the word sent is the likelier, and the true ones are drawn again for the rest.
+// In float32 it overwrites half of a long code's, and draws those again that a wrong frame needs.
 #pragma once
 
 #include "codes/polar/compare.hpp"
@@ -10,6 +11,27 @@
 #endif
 
 #include "codes/polar/redraw.hpp"
+
+#if !INTERNAL_BITS && !defined(__CUDACC__) && defined(HAS_DRAW_LLRS) && !MAPPED
+
+// Below this size, keeping the LLRs costs less than drawing them again.
+INLINE bool overwrites_llrs(int length) { return sizeof(Real) * length >= 16u << 20; }
+
+// Wherever the two codewords differ.
+INLINE void restore_llrs(int rows, const Philox& philox, const u32* channel, Rows<Word> sent,
+                         Rows<Word> decided, Rows<Real> llr) {
+    for (int row = rows / 2; row < rows; row++) {
+        if (ballot(sent[row] != decided[row]))
+            receive_part(philox, channel, 32 * row, 32, sent, llr + 32 * row);
+    }
+}
+
+#else
+
+INLINE bool overwrites_llrs(int) { return false; }
+INLINE void restore_llrs(int, const Philox&, const u32*, Rows<Word>, Rows<Word>, Rows<Real>) {}
+
+#endif
 
 #if defined(COPIES_LLRS)
 
