@@ -61,6 +61,7 @@ def gray_qam_ber(bits, ebn0):
     return total / (bits // 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("backend", "bits", "ebn0_db"),
     [("numpy", 2, 4), ("numpy", 4, 8), ("numpy", 6, 12), ("numpy", 8, 16), ("native", 8, 16)],

@@ -68,6 +68,7 @@ def test_raising_the_limit_adds_only_new_frames(cli):
     assert counts("steps") == counts("once")
 
 
+@pytest.mark.slow
 def test_shards_merge_exactly_and_seeds_add_once(cli):
     common = *QUICK, "ebn0_db=2", "stop.frame_errors=null", "stop.max_frames=5000"
     cli(*common, "output_dir=whole")

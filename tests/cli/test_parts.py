@@ -73,6 +73,7 @@ def test_python_and_the_command_line_resume_each_other(cli, monkeypatch):
     assert len(list(Path("out/counts").iterdir())) == len(list(Path("out/codes").iterdir())) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "warning"),
     [

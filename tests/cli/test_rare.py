@@ -34,6 +34,7 @@ def test_a_curve_starts_plain_and_goes_on_to_its_floor(cli):
     assert "rare" in Path("out/bler.svg").read_text()
 
 
+@pytest.mark.slow
 def test_weighted_counts_shard_and_resume_and_stay_apart_from_plain_ones(cli):
     common = *RARE, "ebn0_db=6", "stop.frame_errors=null", "stop.relative_error=null"
     cli(*common, "stop.max_frames=9000", "output_dir=whole")

@@ -89,6 +89,7 @@ def test_a_launcher_names_its_missing_extra(cli, monkeypatch, launcher, extra):
     assert f"needs the extra `{extra}`" in err
 
 
+@pytest.mark.slow
 def test_flags_stand_anywhere(cli, monkeypatch, capsys):
     ran = []
     monkeypatch.setattr(simulate, "run", ran.append)

@@ -114,6 +114,7 @@ def test_another_rnti_fails_the_crc():
     assert [bool(each.crc_ok) for each in found] == [True, False]
 
 
+@pytest.mark.slow
 def test_two_segments_that_share_a_symbol_equal_the_oracle():
     link = Link(NRCode("uplink", 361, 1093), trial_stage(Medium("awgn", "qam16"), -1.6), TRIAL_KEY)
     for check in (check_chain, check_decoder):

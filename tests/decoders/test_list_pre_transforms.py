@@ -128,21 +128,19 @@ def test_a_walk_can_pause_anywhere(size, code, launches):
         assert_equals_oracle(code, noisy_frames(code, 1, 1)[1], Decoder("scl", size))
 
 
+@slow
 @pytest.mark.parametrize(
     ("code", "decoder", "frames"),
     [
         (shortened(256, 200, 100, "crc8", convolution=133), Decoder("scl", 8, **NARROW), 9),
-        pytest.param(NRCode("uplink", 19, 250), Decoder("scl", 8), 21, marks=slow),
-        pytest.param(shortened(128, 128, 80, None, convolution=133), Decoder("scl", 1), 40, marks=slow),
-        pytest.param(
+        (NRCode("uplink", 19, 250), Decoder("scl", 8), 21),
+        (shortened(128, 128, 80, None, convolution=133), Decoder("scl", 1), 40),
+        (
             shortened(256, 256, 150, None, pre_transform=triangular(256, 0.5, 0)),
             Decoder("scl", 128, "exact"),
             2,
-            marks=slow,
         ),
-        pytest.param(
-            shortened(128, 128, 100, None, convolution=133), Decoder("scl", 1024, **NARROW), 1, marks=slow
-        ),
+        (shortened(128, 128, 100, None, convolution=133), Decoder("scl", 1024, **NARROW), 1),
     ],
 )
 def test_paused_walks_under_the_cuda_emulator(emulate, monkeypatch, code, decoder, frames):

@@ -34,8 +34,8 @@ def test_pruned_exact_lists_equal_the_oracle(size, stages, rate, ebn0_db):
         (2048, Decoder("scl", 8), "rayleigh", 70),
         (1024, Decoder("scl", 4, "exact"), "awgn", 70),
         (128, Decoder("scl", 1024), "awgn", 20),
-        (512, Decoder("adaptive_scl", 128), "awgn", 70),
-        (256, Decoder("adaptive_scl", 4, "exact"), "rayleigh", 150),
+        pytest.param(512, Decoder("adaptive_scl", 128), "awgn", 70, marks=pytest.mark.slow),
+        pytest.param(256, Decoder("adaptive_scl", 4, "exact"), "rayleigh", 150, marks=pytest.mark.slow),
     ],
 )
 def test_the_whole_chain_equals_the_oracle(length, decoder, channel, frames):

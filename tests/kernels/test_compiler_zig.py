@@ -30,12 +30,13 @@ def counts(folder, *settings, **environment):
     return [int(row[column]) for column in ("frames", "frame_errors", "bit_errors")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [
         "constructor=aga4 channel=rayleigh",
-        pytest.param("constructor=tal_vardy code.length=256 decoder=scl", marks=pytest.mark.slow),
-        pytest.param("constructor=de code.length=256 decoder.check_node=exact", marks=pytest.mark.slow),
+        "constructor=tal_vardy code.length=256 decoder=scl",
+        "constructor=de code.length=256 decoder.check_node=exact",
     ],
 )
 def test_with_no_compiler_on_the_path_the_counts_are_the_same(tmp_path, settings):
