@@ -26,6 +26,11 @@ def noisy_frames(code, ebn0_db, count, channel="awgn"):
     return link_of(code, ebn0_db, channel).send(range(count))
 
 
+def leads(code, payload, decided, llr):
+    """By how much each frame's LLRs favour the word sent over the one decided."""
+    return np.sum(llr * (gpusim.encode(code, decided) - gpusim.encode(code, payload).astype(float)), axis=1)
+
+
 def link_of(code, ebn0_db, channel="awgn", key=(1, 2), **settings):
     return Link(code, Medium(channel, **settings).at(Level("ebn0_db", ebn0_db), code.rate), key)
 

@@ -2,18 +2,18 @@
 
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from gpusim import Counts
 from scripts.benchmarks.aff3ct import loses_bler
 from scripts.benchmarks.cases import SC
+from tests.helpers import ROOT
 
 
 @pytest.mark.slow
 def test_each_case_gets_a_rate_in_both_precisions(tmp_path):
-    script = Path(__file__).parents[1] / "scripts/benchmark.py"
+    script = ROOT / "scripts/benchmark.py"
     arguments = "--backends", "native", "--only", "sc", "--seconds", "0.02", "--rounds", "1"
     table = subprocess.check_output([sys.executable, script, *arguments], cwd=tmp_path, text=True)
     rows = [line.strip("| ").split(" | ") for line in table.splitlines() if line.startswith("| sc")]

@@ -7,7 +7,7 @@ import gpusim
 from gpusim import Decoder, InputError
 from gpusim.backends.native import NativeBackend
 from gpusim.decoders.fixed_point import FixedPoint
-from tests.helpers import CPU_BACKENDS, any_codes, assert_trial_passes, noisy_frames
+from tests.helpers import CPU_BACKENDS, any_codes, assert_trial_passes, leads, noisy_frames
 
 WIDE = Decoder(channel_bits=8, fraction_bits=3, internal_bits=16)
 NARROW = Decoder(channel_bits=4, fraction_bits=1, internal_bits=5)
@@ -87,12 +87,9 @@ def test_the_whole_chain_equals_the_oracle(length):
 def test_ml_errors_are_judged_on_the_true_llrs(decoder, length, ebn0_db):
     code, frames = gpusim.construct(length, length // 2, 0), 4000
     payload, llr = gpusim.draw_frames(code, ebn0_db, np.arange(frames), backend="native")
-    sent, decided = (
-        gpusim.encode(code, each) for each in (payload, gpusim.decode(code, llr, decoder).payload)
-    )
-    leads = (llr * (1.0 - 2 * sent) * (sent != decided)).sum(axis=1)
+    lead = leads(code, payload, gpusim.decode(code, llr, decoder).payload, llr)
     counts = gpusim.simulate(code, ebn0_db, decoder, stop=gpusim.Stop(None, frames), backend="native")
-    assert counts.ml_errors == (leads < 0).sum() > 20
+    assert counts.ml_errors == (lead < 0).sum() > 20
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from gpusim.backends.native import NativeBackend
 from gpusim.decoders.sc.part import Sc
 from scripts.gpu_traffic import counted_bytes
 from tests import real_cupy
-from tests.helpers import CPU_BACKENDS, all_payloads, any_codes, assert_trial_passes, noisy_frames
+from tests.helpers import CPU_BACKENDS, all_payloads, any_codes, assert_trial_passes, leads, noisy_frames
 
 CHECK_NODES = ["min_sum", "exact"]
 
@@ -86,6 +86,6 @@ def test_a_long_codes_ml_errors_are_judged_on_the_llrs_that_sc_overwrote(channel
     counts = gpusim.simulate(code, ebn0_db, channel=channel, stop=gpusim.Stop(None, 24), **settings)
     payload, llr = gpusim.draw_frames(code, ebn0_db, range(24), channel=channel, **settings)
     decided = gpusim.decode(code, llr, **settings).payload
-    lead = np.sum(llr * (gpusim.encode(code, decided) - gpusim.encode(code, payload).astype(float)), axis=1)
+    lead = leads(code, payload, decided, llr)
     assert (counts.bit_errors, counts.ml_errors) == ((decided != payload).sum(), (lead < 0).sum())
     assert counts.ml_errors < counts.frame_errors

@@ -112,7 +112,10 @@ STAGE void follow(const u32* schedule, Root root, Rows<Llr> scratch, Rows<Word> 
             case Op::CHILD:
             case Op::CHILD_THEN_LEFT: {
                 Rows<Llr> child = (side == Side::LEFT ? scratch : node) + half;
-                if (in_place && !step->node && side != Side::LEFT) child = at(first_in_root = half);
+                if (in_place && !step->node && side != Side::LEFT) {
+                    first_in_root = half;
+                    child = at(half);
+                }
                 const bool then_left = op == Op::CHILD_THEN_LEFT;
                 if constexpr (LANES < 32) {
                     child_step(step->node ? InScratch{node} : root, side, then_left, half, bits, child,
